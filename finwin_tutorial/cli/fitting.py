@@ -1,8 +1,9 @@
 """``finwin fit``: from a log to a policy."""
 
 import json
-import math
+import warnings
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,12 @@ import finwin_tutorial as fw
 
 from ..files.disk import replace_file
 from ..files.policies import as_json
-from ..policies.memory import reachable_memories, window_memory
 from ..support.arguments import discount_factor
+from ..support.result_warning import warn
 from .files import require_outputs
-from .learning import policy_as_table
 from .options import PATH_TYPE, Command, add_memory_option, parse_count
+
+RULE_KEYS = "history", "action", "share", "right"
 
 
 def _column_option(name: str) -> Callable[[Command], Command]:
@@ -26,39 +28,33 @@ def _column_option(name: str) -> Callable[[Command], Command]:
     )
 
 
-def _policy_text(result: fw.Learned) -> str:
-    policy = result.policy
-    model = result.model
-    if isinstance(policy, fw.WindowPolicy) and isinstance(model, fw.WindowMDP):
-        reachable = reachable_memories(
-            window_memory(policy.windows),
-            policy.probabilities,
-            model.initial,
-            lambda w, a: model.transition[w, a] > 0,
-        )
-        return repr(policy_as_table(policy, model, reachable))
-    return repr(policy)
+def _forecast_as_json(forecast: fw.Forecast | None) -> dict[str, float] | None:
+    return None if forecast is None else asdict(forecast)
 
 
 def _result_as_json(result: fw.Learned, settings: dict[str, Any]) -> str:
     keys = "candidate", "score", "standard_errors_behind", "verdict"
-    forecast = {key: getattr(result.forecast, key) for key in ("mean", "low", "high")}
+    rules = result.policy.describe().rows
     fields = {
         "summary": result.summary,
         "candidates": [dict(zip(keys, row)) for row in result.candidates.rows],
-        "forecast": {
-            key: value if math.isfinite(value) else None for key, value in forecast.items()
+        "forecast": _forecast_as_json(result.forecast),
+        "logged": _forecast_as_json(result.logged),
+        "imitates": result.imitates,
+        "description": {
+            "covers": sum(share * right for _, _, share, right in rules),
+            "rules": [dict(zip(RULE_KEYS, row)) for row in rules],
         },
         "policy": as_json(result.policy),
     }
     return json.dumps(settings | fields)
 
 
-def _candidates_plot(result: fw.Learned, file_format: str) -> bytes:
-    from ..display.panels import candidates_panel
+def _plot(result: fw.Learned, file_format: str) -> bytes:
+    from ..display.panels import candidates_panel, gain_panel
     from ..display.pictures import export
 
-    return export(candidates_panel(result), file_format)
+    return export([gain_panel(result), candidates_panel(result)], file_format)
 
 
 @click.command()
@@ -83,7 +79,7 @@ def _candidates_plot(result: fw.Learned, file_format: str) -> bytes:
 )
 @click.option("--save", type=PATH_TYPE, metavar="FILE", help="Save the policy, for fw.load.")
 @click.option("--json", "print_json", is_flag=True, help="Print one JSON object.")
-@click.option("--plot", type=PATH_TYPE, metavar="FILE", help="Draw the candidates: png, svg, pdf.")
+@click.option("--plot", type=PATH_TYPE, metavar="FILE", help="Draw the result: png, svg, pdf.")
 @click.option("--force", is_flag=True, help="Let --save and --plot replace existing files.")
 @add_memory_option
 def fit(
@@ -98,7 +94,8 @@ def fit(
 ) -> None:
     """Learn a policy from LOG, and forecast its value.
 
-    LOG is a CSV file with a row for each step. Windows and hidden states are both tried.
+    LOG is a CSV file with a row for each step. Windows and hidden states are both tried. If the
+    log supports nothing better, the policy is a copy of its players.
 
     \b
       finwin fit log.csv --discount 0.95 --episode subject --save policy.json
@@ -106,18 +103,23 @@ def fit(
     discount = discount_factor(discount)
     require_outputs(log, save, plot, force)
     episodes = fw.read_log(log, **columns)
-    result = fw.learn_from(episodes, discount=discount, seed=seed)
+    with warnings.catch_warnings(record=True) as caught:
+        result = fw.learn_from(episodes, discount=discount, seed=seed)
+    doubts = [line for each in caught for line in str(each.message).splitlines()]
     steps = sum(map(len, episodes))
     if save:
         fw.save(result.policy, save, overwrite=force)
         click.echo(f"The policy is in {save}", err=True)
     if print_json:
         settings = {"log": str(log), "discount": discount, "seed": seed}
-        click.echo(_result_as_json(result, settings | {"episodes": len(episodes), "steps": steps}))
+        settings |= {"episodes": len(episodes), "steps": steps, "warnings": doubts}
+        click.echo(_result_as_json(result, settings))
     else:
         plural = "s" if len(episodes) > 1 else ""
         click.echo(f"{log}: {steps:,} steps in {len(episodes):,} episode{plural}\n")
-        click.echo(f"{result}\n\n{_policy_text(result)}")
+        click.echo(f"{result}\n\n{result.policy.describe()}")
+    for doubt in doubts:  # last, so that they do not scroll away
+        warn(doubt)
     if plot:
-        replace_file(plot.resolve(), _candidates_plot(result, plot.suffix[1:].lower()))
-        click.echo(f"The candidates are drawn in {plot}", err=True)
+        replace_file(plot.resolve(), _plot(result, plot.suffix[1:].lower()))
+        click.echo(f"The forecasts and the candidates are drawn in {plot}", err=True)

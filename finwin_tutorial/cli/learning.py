@@ -67,6 +67,5 @@ def learning_plot(env: POMDP, settings: dict[str, Any], file_format: str) -> byt
     options = {key: settings[key] for key in ("iterations", "episode_length", "smoothing")}
     with warnings.catch_warnings(action="ignore", category=ResultWarning):  # learn has warned
         curves = learning_curves(env, [settings["window"]], lengths, [settings["seed"]], **options)
-    return export(
-        curves_panel(curves, true=True, title=f"{env.name}, seed {settings['seed']}"), file_format
-    )
+    title = f"{env.name}, seed {settings['seed']}"
+    return export([curves_panel(curves, true=True, title=title)], file_format)

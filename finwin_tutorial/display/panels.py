@@ -184,10 +184,26 @@ def candidates_panel(result: Learned) -> Panel:
     def draw(ax: Axes) -> None:
         colours = [colour("estimate" if "window" in name else "other") for name in names]
         bars = ax.barh(names, standard_errors_behind, color=colours)
-        ax.bar_label(bars, verdicts, padding=4, fontsize=9)
-        ax.set(xlabel="behind the best predictor, in standard errors", ylabel="candidate")
+        labels = [f"★ {text}" if text in ("chosen", "best fit") else text for text in verdicts]
+        ax.bar_label(bars, labels, padding=4, fontsize=9)
+        ax.set(xlabel="behind the best predictor,\nin standard errors", ylabel="candidate")
         ax.set_xlim(0, 1.3 * max(*standard_errors_behind, 4))
         ax.invert_yaxis()
         ax.grid(False, axis="y")
+
+    return draw
+
+
+def gain_panel(result: Learned) -> Panel:
+    """Show what the players earn beside what the policy is forecast to, with their intervals."""
+    name = "their copy" if result.imitates else "the policy"
+    rows = [("the players", result.logged, "plain"), (name, result.forecast, "estimate")]
+
+    def draw(ax: Axes) -> None:
+        for label, value, meaning in rows:
+            if value is not None:
+                errors = [[value.mean - value.low], [value.high - value.mean]]
+                ax.errorbar([label], value.mean, errors, fmt="o", capsize=5, color=colour(meaning))
+        ax.set(ylabel="value, with its 90% interval", xlim=(-0.5, 1.5))
 
     return draw

@@ -123,11 +123,11 @@ def show(*panels: Panel, alt: str, height: float = 3.2) -> Picture:
     return Picture(buffer.getvalue(), alt)
 
 
-def export(panel: Panel, file_format: str) -> bytes:
-    """Return ``panel`` as a file in a format that Matplotlib writes, such as ``"svg"``."""
+def export(panels: Sequence[Panel], file_format: str) -> bytes:
+    """Return ``panels`` as a file in a format that Matplotlib writes, such as ``"svg"``."""
     import matplotlib.style
 
     buffer = io.BytesIO()
     with matplotlib.style.context(["default", RC_PARAMS]):
-        _figure([panel], 4).savefig(buffer, format=file_format)
+        _figure(panels, 4).savefig(buffer, format=file_format)
     return buffer.getvalue()

@@ -1,24 +1,33 @@
 """The base class of all policies, and the agent that runs one step by step."""
 
-from typing import Any
+from copy import copy
+from typing import Any, TypeVar
 
+from ..core.pomdp import POMDP
 from ..support.arguments import (
+    Array,
     Names,
     Seed,
     ambiguous_index_warning,
     index_of,
     random_generator,
+    require_instance,
     short_repr,
 )
 from ..support.probability import draw
 from ..support.records import Record
 from ..support.result_warning import warn
 from ..support.spaces import Numbering, numberings
-from .automata import Automaton, reindex_automaton
+from ..support.tables import Table
+from .automata import Automaton, fill_unknown_observations, reindex_automaton
+from .description import description_table
+from .simulation import Play, noise_world, pomdp_world, simulate
 
 
 class Policy(Record):
     """The base class of window policies and controllers."""
+
+    _typical_play: tuple[Array, ...] | None = None  # in the model that was fitted to its log
 
     def _names(self) -> tuple[Names, Names]:
         raise NotImplementedError
@@ -41,6 +50,46 @@ class Policy(Record):
         ('p', 'a2')
         """
         return Agent(self, gym_env, seed=seed)
+
+    def describe(self, env: POMDP | None = None) -> Table:
+        """Say what this policy mostly does, in at most 20 rules, found by simulating it.
+
+        Each row gives the end of a history and the action that follows it. It also gives the share
+        of the steps that the row decides, and on how many of those it is right about the policy.
+        The rules are a summary to read: to act, use :meth:`agent`.
+
+        Args:
+            env: Where to play it. By default a policy from :func:`learn_from` plays in the model
+                fitted to its log. Any other, or one that was saved and loaded, is shown
+                observations at random, so the shares then say little about real play.
+
+        Returns:
+            A :class:`Table`, whose title says how much of the policy's play the rules get right.
+
+        >>> tiger = fw.make("tiger")
+        >>> sorted({row[1] for row in fw.optimal_value(tiger).policy.describe(tiger).rows})
+        ['listen', 'open-left', 'open-right']
+        """
+        names = self._names()
+        if env is not None:
+            require_instance("env", env, POMDP, "or leave it out")
+            names = env.observations, env.actions
+            automaton = fill_unknown_observations(automaton_of(self, names), env)
+            return description_table(simulate(automaton, pomdp_world(env)), names, "in this model")
+        if self._typical_play is not None:
+            return description_table(Play(*self._typical_play), names, "in the fitted model")
+        play = simulate(self._automaton(), noise_world(len(names[0])))
+        return description_table(play, names, "if all observations are equally likely")
+
+
+AnyPolicy = TypeVar("AnyPolicy", bound=Policy)
+
+
+def with_typical_play(policy: AnyPolicy, play: Play) -> AnyPolicy:
+    """Return an equal policy, which describes itself by ``play`` unless it is given a model."""
+    result = copy(policy)
+    vars(result)["_typical_play"] = tuple(column.astype("int32") for column in play)
+    return result
 
 
 def names_of(policy: Policy) -> tuple[Names, Names]:

@@ -25,6 +25,12 @@ def draw(probabilities: Array, rng: np.random.Generator) -> int:
     return int(cumulative_probabilities(probabilities).searchsorted(rng.random(), side="right"))
 
 
+def draw_rows(probabilities: Array, rng: np.random.Generator) -> Array:
+    """Sample an index from each row, as ``draw`` does from one."""
+    uniform = rng.random((len(probabilities), 1))
+    return np.asarray((cumulative_probabilities(probabilities) <= uniform).sum(axis=1))
+
+
 def softmax(logits: Array) -> Array:
     """Return probabilities in proportion to exp(``logits``), along the last axis."""
     weights = np.exp(logits - logits.max(axis=-1, keepdims=True))

@@ -15,7 +15,7 @@ from tests.helpers import coin
 def test_users_names_are_drawn_as_they_are():
     names = [r"$\nonsense{$", "_<b>"]
     chart = Chart(names[0], "y").line([0, 1], [0, 1], names[1])
-    assert b"_&lt;b&gt;" in export(chart, "svg")  # it is in the legend
+    assert b"_&lt;b&gt;" in export([chart], "svg")  # it is in the legend
     picture = show(chart, belief_panel(coin(states=names), [0.5, 0.5]), alt='"><b>')
     assert Image.open(io.BytesIO(picture.png)).convert("RGB").getpixel((0, 0)) == (255, 255, 255)
     assert "<b>" not in picture._repr_html_()

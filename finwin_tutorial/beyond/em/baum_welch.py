@@ -54,6 +54,7 @@ class Parameters(NamedTuple):
         termination: ``[a, s, 2]``, of the episode's continuing and of its ending.
         reward: ``[(a, outcome), s, reward bin]``. It is conditioned on the outcome too, so that a
             reward that only repeats the outcome does not count as evidence twice.
+        behaviour: ``[s, a]``, of the player's action. It counts only if the alphabet emits actions.
     """
 
     start: Array
@@ -61,6 +62,7 @@ class Parameters(NamedTuple):
     emission: Array
     termination: Array
     reward: Array
+    behaviour: Array
 
 
 class ExpectedCounts(NamedTuple):
@@ -96,6 +98,8 @@ def symbol_likelihoods(params: Parameters, alphabet: Alphabet) -> tuple[Array, A
         params.termination[a, :, alphabet.terminates]
         * params.reward[alphabet.action_outcome, :, alphabet.reward_bin]
     )
+    if alphabet.emits_actions:
+        from_likelihood *= params.behaviour.T[a]
     to_likelihood = np.ones_like(from_likelihood)
     to_likelihood[emits] = params.emission[a[emits], :, alphabet.outcome[emits]]
     return from_likelihood, to_likelihood
@@ -154,7 +158,7 @@ def m_step_with_prior(
 
 def parameter_counts(counts: ExpectedCounts, alphabet: Alphabet) -> Parameters:
     """Return the expected counts, regrouped from symbols into the shapes of the parameters."""
-    _, _, emission, termination, reward = zero_parameters(alphabet, counts.state_counts.shape[1])
+    _, _, emission, termination, reward, _ = zero_parameters(alphabet, counts.start.shape[1])
     a = alphabet.action
     emits = alphabet.has_observation
     np.add.at(
@@ -164,7 +168,8 @@ def parameter_counts(counts: ExpectedCounts, alphabet: Alphabet) -> Parameters:
     )
     np.add.at(termination.swapaxes(1, 2), (a, alphabet.terminates), counts.state_counts)
     reward[alphabet.action_outcome, :, alphabet.reward_bin] = counts.state_counts
-    return Parameters(counts.start, counts.transition, emission, termination, reward)
+    behaviour = termination.sum(axis=2).T
+    return Parameters(counts.start, counts.transition, emission, termination, reward, behaviour)
 
 
 def zero_parameters(alphabet: Alphabet, n_states: int) -> Parameters:
@@ -179,4 +184,5 @@ def zero_parameters(alphabet: Alphabet, n_states: int) -> Parameters:
         emission=np.zeros((n_actions, n_states, n_observations)),
         termination=np.zeros((n_actions, n_states, 2)),
         reward=np.zeros((n_action_outcomes, n_states, n_reward_bins)),
+        behaviour=np.zeros((n_states, n_actions)),
     )

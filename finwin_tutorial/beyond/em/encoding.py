@@ -24,6 +24,8 @@ class Alphabet:
         action_outcome: The index of the pair (action, outcome), among those that occur.
         has_observation_reward: Whether the action and the observation before it determine the
             reward, which is then r(o, a) and no evidence about the state.
+        emits_actions: Whether a fit takes the actions as evidence too, as if the player saw the
+            state. Otherwise they are inputs.
     """
 
     observation_names: Names
@@ -33,6 +35,7 @@ class Alphabet:
     action_outcome: Array
     reward_bin: Array
     has_observation_reward: bool
+    emits_actions: bool = False
 
     @property
     def terminates(self) -> Array:

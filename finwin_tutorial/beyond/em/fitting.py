@@ -134,6 +134,7 @@ def random_parameters(
         emission=pooled_counts.emission * emission_noise,
         termination=pooled_counts.termination * termination_noise,
         reward=pooled_counts.reward * reward_noise[action_of_pair],
+        behaviour=pooled_counts.behaviour,
     )
     return Parameters(*(normalised(table + MIN_COUNT) for table in unnormalised))
 

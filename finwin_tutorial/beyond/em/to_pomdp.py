@@ -98,7 +98,7 @@ def pomdp_from_counts(
     """
     alphabet = steps.alphabet
     n_states = counts.state_counts.shape[1]
-    _, transition_counts, emission_counts, termination_counts, _ = parameter_counts(
+    _, transition_counts, emission_counts, termination_counts, *_ = parameter_counts(
         counts, alphabet
     )
     missing_visits = (1 - termination_counts.sum(axis=2, keepdims=True)).clip(min=0)  # [a, s, 1]

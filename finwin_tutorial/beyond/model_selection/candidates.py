@@ -72,12 +72,17 @@ class HMMCandidate:
         """Its name in the summary and in the table of candidates."""
         return f"{self.n_states} hidden states"
 
+    def model(self, split: Split) -> POMDP:
+        """Return it as a model of the training steps."""
+        min_reward = split.steps.rewards.min()
+        return pomdp_from_counts(self.fit.counts, split.training, split.discount, min_reward)
+
     def plan(self, split: Split) -> tuple[Controller, POMDP, Evaluator]:
         """Return a policy, its model, and a function that evaluates it on held-out steps."""
         discount = split.discount
         held_out = split.held_out
         min_reward = split.steps.rewards.min()
-        model = pomdp_from_counts(self.fit.counts, split.training, discount, min_reward)
+        model = self.model(split)
         reward_std = split.steps.rewards.std() or abs(min_reward) or 1
         policy = plan_controller(model, NEGLIGIBLE_VALUE_FRACTION * reward_std / (1 - discount))
         params = m_step_with_prior(self.fit.counts, held_out.alphabet)
@@ -112,9 +117,13 @@ class WindowCandidate:
         counter.add(steps.observations, steps.actions, steps.rewards, steps.flags)
         return estimated_model(counter.counts, self.windows, discount, "starts", smoothing)
 
+    def model(self, split: Split) -> WindowMDP:
+        """Return it as a model of the training steps."""
+        return self._estimate(split.training, split.discount, "auto")
+
     def plan(self, split: Split) -> tuple[WindowPolicy, WindowMDP, Evaluator]:
         """Return a policy, its model, and a function that evaluates it on held-out steps."""
-        model = self._estimate(split.training, split.discount, "auto")
+        model = self.model(split)
         policy = solve(model).policy
 
         def evaluate_on(mask: Array) -> float:
@@ -123,6 +132,9 @@ class WindowCandidate:
             return model_value(refitted, policy.probabilities)
 
         return policy, model, evaluate_on
+
+
+Candidate = HMMCandidate | WindowCandidate
 
 
 def windows_within_limits(steps: EncodedSteps) -> Iterator[Windows]:

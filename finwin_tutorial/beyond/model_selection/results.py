@@ -16,14 +16,20 @@ CANDIDATE_COLUMNS = ["candidate", "score", "behind the best, in standard errors"
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Learned(Record):
-    """A policy from a log. It prints as its summary, its candidates and its forecast.
+    """A policy from a log. It prints as its summary, its candidates and its two forecasts.
 
     Attributes:
         policy: A :class:`Controller` or a :class:`WindowPolicy`, with the log's names.
-        model: The :class:`POMDP` or :class:`WindowMDP` in which it was planned.
+            Its ``describe()`` says what it does.
+        model: The :class:`POMDP` or :class:`WindowMDP` in which it was planned. If the policy
+            ``imitates``, this is the best fit, and nothing was planned in it.
         forecast: The :class:`Forecast` of its value.
         summary: What was chosen and why, in words.
         rows: The rows of ``candidates``.
+        logged: The :class:`Forecast` of what the log's own players earn, on the same scale. It is
+            ``None`` only in a result that was pickled without one.
+        imitates: Whether the policy is a copy of the players, because the log supports nothing
+            better.
     """
 
     policy: Controller | WindowPolicy
@@ -31,6 +37,8 @@ class Learned(Record):
     forecast: Forecast
     summary: str
     rows: tuple[tuple[str, float, float, str], ...]
+    logged: Forecast | None = None
+    imitates: bool = False
 
     @property
     def candidates(self) -> Table:
@@ -38,10 +46,14 @@ class Learned(Record):
         return Table(CANDIDATE_COLUMNS, self.rows, digits=4)
 
     def _tables(self) -> list[Table]:
-        return [self.candidates, *self.forecast._tables()]
+        forecasts = {"the players, as logged": self.logged, "the policy, forecast": self.forecast}
+        rows = [(name, x.mean, x.low, x.high) for name, x in forecasts.items() if x is not None]
+        return [self.candidates, Table(["", "value", "90% interval from", "to"], rows)]
 
     def __repr__(self) -> str:
-        return f"{textwrap.fill(self.summary, 88)}\n\n{super().__repr__()}"
+        paragraphs = (textwrap.fill(line, 88) for line in self.summary.split("\n"))
+        return "\n".join([*paragraphs, "", super().__repr__()])
 
     def _repr_html_(self) -> str:
-        return f'<p class="mathjax_ignore">{escape(self.summary)}</p>{super()._repr_html_()}'
+        text = escape(self.summary).replace("\n", "<br>")
+        return f'<p class="mathjax_ignore">{text}</p>{super()._repr_html_()}'

@@ -1,7 +1,6 @@
-"""The held-out log-likelihood of a candidate, which predicts from observations and actions alone.
+"""The held-out log-likelihood of a candidate.
 
-Those are all that a policy will see. A score has a log-likelihood for each step, so that two
-candidates can be compared by a paired test.
+A score has a log-likelihood for each step, so that two candidates can be compared by a paired test.
 """
 
 from collections.abc import Iterator
@@ -10,14 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.trajectory import FIRST_STEP, MID_EPISODE
+from ...core.contexts import positions_in_episode
+from ...core.trajectory import MID_EPISODE
 from ...support.arguments import Array
 from ..em.batched import BatchedForwardBackward
 from ..em.baum_welch import ExpectedCounts, m_step_with_prior, symbol_likelihoods
 from ..em.encoding import EncodedSteps
+from ..offline.behaviour import Behaviour
 
 PSEUDO_COUNT_GRID = np.array([0.3, 3.0, 30.0, 300.0])[:, None]  # the k that a window may smooth by
 MAX_LAG_STEPS = 8  # before a window, on which the logged actions are tested for dependence
+STRICT_STANDARD_ERRORS = 3.0  # for a warning, since several comparisons are made
 
 
 class Score(NamedTuple):
@@ -32,8 +34,13 @@ class Score(NamedTuple):
         return np.asarray(self.outcomes + self.rewards)
 
 
-def hmm_score(counts: ExpectedCounts, held_out: EncodedSteps) -> Score:
-    """Score the HMM of these ``counts``, by a forward pass that does not condition on rewards."""
+def hmm_score(counts: ExpectedCounts, held_out: EncodedSteps, sees_rewards: bool = False) -> Score:
+    """Score the HMM of these ``counts``, by a forward pass.
+
+    By default its filter sees observations and actions alone, as a policy will. But players may
+    have reacted to rewards, and a filter that lacks those gains by misreading their actions as
+    causes. So unless the play was random, it ``sees_rewards`` too.
+    """
     alphabet = held_out.alphabet
     params = m_step_with_prior(counts, alphabet)
     from_likelihood, to_likelihood = symbol_likelihoods(params, alphabet)
@@ -42,13 +49,16 @@ def hmm_score(counts: ExpectedCounts, held_out: EncodedSteps) -> Score:
     observation_likelihood = np.einsum(
         "yst,yt->ys", params.transition[alphabet.action], to_likelihood
     )
-    joint_likelihood = reward_likelihood * observation_likelihood  # [symbol, s]
+    seen_likelihood = from_likelihood if sees_rewards else termination_likelihood
+    # [symbol, s]: the factors that turn the filter's weights into these two likelihoods.
+    outcome_factor = observation_likelihood * termination_likelihood / seen_likelihood
+    joint_factor = outcome_factor * reward_likelihood
     batch = BatchedForwardBackward(held_out, n_states=from_likelihood.shape[1])
     score = Score(*np.zeros((2, len(held_out))))
     for _ in range(batch.passes_needed):
-        forward_pass = batch.forward(params, termination_likelihood, to_likelihood)
-        for time_slice, weighted_alpha, _, outcome_probability in forward_pass:
-            joint_probability = (weighted_alpha * joint_likelihood[time_slice.symbols]).sum(axis=1)
+        for time_slice, weights, _, _ in batch.forward(params, seen_likelihood, to_likelihood):
+            outcome_probability = (weights * outcome_factor[time_slice.symbols]).sum(axis=1)
+            joint_probability = (weights * joint_factor[time_slice.symbols]).sum(axis=1)
             score.outcomes[time_slice.step_indices] = np.log(outcome_probability)
             score.rewards[time_slice.step_indices] = np.log(joint_probability / outcome_probability)
     return score
@@ -59,19 +69,13 @@ def _pair_ids(first: Array, second: Array) -> Array:
     return np.unique(first * (second.max() + 1) + second, return_inverse=True)[1]
 
 
-def _sequence_start_of_each(steps: EncodedSteps) -> Array:
-    """Return, for each step, the first step of its sequence."""
-    return np.maximum.accumulate(np.where(steps.flags & FIRST_STEP, np.arange(len(steps)), 0))
-
-
 def _window_ids(steps: EncodedSteps) -> Iterator[tuple[Array, Array]]:
     """For m = 1, 2, ..., yield an id for each step's window, and a mask of where it is known.
 
     A window that reaches back to the start of its episode stays as it is from then on.
     """
-    sequence_start = _sequence_start_of_each(steps)
-    position = np.arange(len(steps)) - sequence_start
-    mid_episode = steps.flags[sequence_start] & MID_EPISODE > 0
+    position = positions_in_episode(steps.flags)
+    mid_episode = steps.flags[np.arange(len(steps)) - position] & MID_EPISODE > 0
     pair_codes = 1 + steps.observations * len(steps.alphabet.action_names) + steps.actions
     window_ids = steps.observations
     yield window_ids, position >= 0
@@ -149,7 +153,7 @@ def longer_memory_z_score(steps: EncodedSteps, is_held_out: Array, length: int) 
     by_length = zip(predictions, _window_ids(steps))
     probabilities, (window_ids, _) = next(islice(by_length, length - 1, None))
     baseline = _best_log_likelihoods(probabilities)
-    position = np.arange(len(steps)) - _sequence_start_of_each(steps)
+    position = positions_in_episode(steps.flags)
     lags = range(length, length + MAX_LAG_STEPS)
     k = PSEUDO_COUNT_GRID
     z_scores = []
@@ -161,6 +165,26 @@ def longer_memory_z_score(steps: EncodedSteps, is_held_out: Array, length: int) 
         probabilities = (joint_counts + k * np.exp(baseline)) / (context_counts + k)
         z_scores.append(paired_z_score(_best_log_likelihoods(probabilities), baseline))
     return max(z_scores)
+
+
+def action_score(
+    steps: EncodedSteps, is_held_out: Array, behaviour: Behaviour, sees_rewards: bool = True
+) -> Array:
+    """Return the log-likelihood of each held-out action, given its situation and the last step."""
+    situations = behaviour.situation_of_step
+    clues = steps.symbols if sees_rewards else steps.alphabet.action_outcome[steps.symbols]
+    contexts = _pair_ids(situations, np.roll(clues, 1))
+    has_previous = positions_in_episode(steps.flags) > 0
+    joint_counts, counts = _training_counts(contexts, steps.actions, is_held_out, has_previous)
+    prior = behaviour.probabilities[situations, steps.actions][is_held_out]
+    k = PSEUDO_COUNT_GRID
+    return _best_log_likelihoods((joint_counts + k * prior) / (counts + k))
+
+
+def reacts_to_rewards(steps: EncodedSteps, is_held_out: Array, behaviour: Behaviour) -> bool:
+    """Whether the last reward clearly helps to predict the players' next action."""
+    scores = (action_score(steps, is_held_out, behaviour, sees) for sees in (True, False))
+    return paired_z_score(*scores) > STRICT_STANDARD_ERRORS
 
 
 def paired_z_score(scores: Array, other_scores: Array) -> float:

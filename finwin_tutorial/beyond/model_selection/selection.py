@@ -1,145 +1,65 @@
-"""Model selection: choose among the candidates whose held-out score is near the best.
-
-Of those, it takes the HMM with the fewest states, or the shortest window if no HMM is among them.
-"""
+"""From a log to a policy, in five steps: split, fit, choose, forecast and doubt."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from ...core.trajectory import MID_EPISODE, Trajectory
+from ...core.trajectory import Trajectory
 from ...method.estimation import checked_trajectories
-from ...policies.controllers import Controller
-from ...support.arguments import Array, Seed, discount_factor, random_generator
-from ...support.limits import TooLargeError
-from ...support.progress import ProgressCallback, progress_bar
+from ...policies.agents import with_typical_play
+from ...support.arguments import Seed, discount_factor, random_generator
+from ...support.progress import progress_bar
 from ...support.result_warning import warn
 from ..em.encoding import encode_steps
-from ..em.fitting import PROGRESS_ITERATIONS, fit_with_restarts, require_fit_memory
-from .candidates import HMMCandidate, Split, WindowCandidate, windows_within_limits
-from .episode_ends import short_episodes_remark, unflagged_ends_warning
-from .forecasts import jackknife
+from ..em.fitting import PROGRESS_ITERATIONS
+from ..offline.behaviour import estimate_behaviour, has_habits
+from ..offline.panel import play_in
+from ..offline.returns import value_range
+from .candidates import Candidate, Split
+from .choice import Choice, choose_by_panel, choose_by_score
+from .contest import HMM_STATE_COUNTS, fit_candidates, held_out_mask, near_best_candidates
+from .doubts import doubts
+from .forecasts import clipped, logged_forecast
 from .results import Learned
-from .scores import hmm_score, longer_memory_z_score, paired_z_score, window_scores
+from .scores import paired_z_score
+from .summaries import summary
 
-HMM_STATE_COUNTS = 2, 4, 8, 16
 TARGET_BLOCK_COUNT = 50  # a log of few episodes is cut into about this many blocks
 MIN_BLOCK_STEPS = 50  # unless the log is too short for five such blocks
-SIGNIFICANT_STANDARD_ERRORS = 2.0
-NEGLIGIBLE_SHORTFALL_FRACTION = 0.1  # of the worst candidate's shortfall in predicting rewards
-MIN_HELD_OUT_STEPS = 250
-MIN_HELD_OUT_STEPS_PER_PAIR = 10  # for each (observation, action) that occurs
-
-Candidate = HMMCandidate | WindowCandidate
 
 
-def held_out_mask(block_ids: Array, rng: np.random.Generator) -> Array:
-    """Return a mask of the steps in a random fifth of the blocks."""
-    n_blocks = block_ids[-1] + 1
-    return np.isin(block_ids, rng.permutation(n_blocks)[: max(1, round(n_blocks / 5))])
-
-
-def near_best_candidates(candidates: list[Candidate]) -> list[Candidate]:
-    """Return those that score about as well as the best: first on rewards, and then in total.
-
-    Rewards come first, because a rare one could be lost in the noise of the observations.
-    """
-    best = max(candidates, key=lambda each: each.score.rewards.sum())
-    shortfalls = [best.score.rewards.sum() - each.score.rewards.sum() for each in candidates]
-    shortlist = [
-        each
-        for each, shortfall in zip(candidates, shortfalls)
-        if paired_z_score(best.score.rewards, each.score.rewards) <= SIGNIFICANT_STANDARD_ERRORS
-        or shortfall < NEGLIGIBLE_SHORTFALL_FRACTION * max(shortfalls)
-    ]
-    best = max(shortlist, key=lambda each: each.score.total.sum())
-    return [
-        each
-        for each in shortlist
-        if paired_z_score(best.score.total, each.score.total) <= SIGNIFICANT_STANDARD_ERRORS
-    ]
-
-
-def _fit_candidates(
-    split: Split, rng: np.random.Generator, advance: ProgressCallback
-) -> list[Candidate]:
-    """Return the candidates in order of preference: hidden states first, and small before large."""
-    scores = window_scores(split.steps, split.is_held_out)
-    windows = [WindowCandidate(*pair) for pair in zip(windows_within_limits(split.steps), scores)]
-    hmms: list[HMMCandidate] = []
-    for n_states in HMM_STATE_COUNTS:
-        try:
-            require_fit_memory(split.training, n_states)
-        except TooLargeError:
-            if hmms or windows:
-                break
-        fit = fit_with_restarts(split.training, n_states, rng, advance)
-        hmms.append(HMMCandidate(n_states, hmm_score(fit.counts, split.held_out), fit))
-        if near_best_candidates([*hmms, *windows])[0].name in [each.name for each in hmms[:-1]]:
-            break  # twice as many states were no better
-    return [*hmms, *windows]
-
-
-def _selection_warnings(split: Split, chosen: Candidate) -> list[str]:
-    """Return the reasons to distrust the choice."""
-    steps = split.steps
-    messages = []
-    n_pairs = len(np.unique(steps.observations * len(steps.alphabet.action_names) + steps.actions))
-    steps_needed = max(MIN_HELD_OUT_STEPS, MIN_HELD_OUT_STEPS_PER_PAIR * n_pairs)
-    if len(split.held_out) < steps_needed:
-        messages.append(
-            f"The log's {len(steps):,} steps are too few to choose a model by, so the policy may "
-            f"be poor and the forecast wrong. Log at least {5 * steps_needed:,}"
-            + (", or merge rare observations." if steps_needed > MIN_HELD_OUT_STEPS else ".")
+def _rows(candidates: list[Candidate], choice: Choice) -> tuple[tuple[str, float, float, str], ...]:
+    """Return the table of candidates."""
+    best_score = max((each.score.total for each in candidates), key=np.sum)
+    verdicts = {each.name: "about as good" for each in near_best_candidates(candidates)}
+    verdicts[choice.candidate.name] = "best fit" if choice.imitates else "chosen"
+    return tuple(
+        (
+            each.name,
+            float(each.score.total.mean()),
+            paired_z_score(best_score, each.score.total),
+            verdicts.get(each.name, ""),
         )
-    ends_warning = unflagged_ends_warning(steps)
-    if ends_warning:
-        messages.append(ends_warning)
-    if isinstance(chosen, WindowCandidate):
-        m = chosen.windows.length
-        z_score = longer_memory_z_score(steps, split.is_held_out, m)
-        if z_score > 1.5 * SIGNIFICANT_STANDARD_ERRORS:  # stricter, for multiple comparisons
-            messages.append(
-                f"The logged actions depend on more than the chosen window of {m}. They may then "
-                "carry information that they will not carry under the new policy, which flatters "
-                "the forecast. Compare with fw.fit_pomdp, or log some random play."
-            )
-    return messages
-
-
-def _summary(split: Split, chosen: Candidate, n_near_best: int, policy: object) -> str:
-    """Return what was chosen and why, in words."""
-    steps = split.steps
-    held_out = f"the {len(split.held_out):,} held-out steps"
-    if n_near_best == 1:
-        reason = f"It predicted {held_out} clearly best."
-    else:
-        reason = (
-            f"It is the simplest of {n_near_best} that predicted {held_out} about equally well."
-        )
-    kind = "a window policy"
-    if isinstance(policy, Controller):
-        kind = f"a controller with {len(policy)} node{'' if len(policy) == 1 else 's'}"
-    text = f"Chose {chosen.name}. {reason} "
-    text += f"The policy is {kind}, planned from the other {len(split.training):,} steps."
-    if np.count_nonzero(steps.flags[steps.sequence_starts] & MID_EPISODE == 0) < 2:
-        text += " One run shows too little of the start, so the average over the run stands for it."
-    return text + short_episodes_remark(steps, split.discount)
+        for each in candidates
+    )
 
 
 def learn_from(
     trajectories: Trajectory | Iterable[Trajectory], *, discount: float, seed: Seed = None
 ) -> Learned:
-    """Learn a policy from a log, and forecast what it will earn.
+    """Learn a policy from a log, and forecast what it will earn beside what the players earned.
 
     A fifth of the log is held out. Smoothed windows, and fits with 2, 4, 8 and 16 hidden states,
-    learn from the rest and predict it. Of those that do about as well as the best, the smallest is
-    chosen, and hidden states before windows. The policy is planned in that model, and evaluated in
-    one refitted to the held-out steps.
+    learn from the rest and predict it. If the actions were random, the policy is planned in the
+    fit with the fewest states of those that do about as well as the best, or else in the shortest
+    such window. It is evaluated in a model refitted to the held-out steps.
 
-    It warns if the log is too short to choose by, if its ends seem to be unmarked, and if it
-    chooses a window although the logged actions depend on more. The summary says if the episodes
-    were short. It cannot tell if the player saw something that the log leaves out.
+    If the players had habits, each of those candidates proposes a policy and judges all of them.
+    A policy must keep to what the players tried, and beat a copy of them in every judge. If none
+    does, the result is that copy, and ``imitates`` is set. This makes harm rare, not impossible.
+
+    One warning lists the reasons for doubt, such as a copy, actions never tried, drift, rare
+    events, or a short log. It can only sometimes tell that the players saw more than the log shows.
 
     Args:
         trajectories: One :class:`Trajectory`, or any number, as from :func:`read_log`.
@@ -164,24 +84,27 @@ def learn_from(
     block_steps = min(max(MIN_BLOCK_STEPS, len(steps) // TARGET_BLOCK_COUNT), len(steps) // 5)
     block_ids = steps.block_ids(block_steps)
     split = Split(steps, held_out_mask(block_ids, rng), discount)
+    held_out_blocks = block_ids[split.is_held_out]
+    possible = value_range(steps, discount)
     with progress_bar((len(HMM_STATE_COUNTS) + 1) * PROGRESS_ITERATIONS, "iterations") as advance:
-        candidates = _fit_candidates(split, rng, advance)
-        near_best = near_best_candidates(candidates)
-        chosen = near_best[0]
-        policy, model, evaluate_on = chosen.plan(split)
-        forecast = jackknife(evaluate_on, block_ids[split.is_held_out])
-    messages = _selection_warnings(split, chosen)
+        logged = clipped(logged_forecast(steps, discount, block_ids), *possible)
+        behaviour = estimate_behaviour(steps)
+        habits = has_habits(steps, behaviour)
+        candidates = fit_candidates(split, rng, advance, habits)
+        if habits:
+            choice = choose_by_panel(candidates, split, held_out_blocks, behaviour, logged, advance)
+        else:
+            choice = choose_by_score(candidates, split, held_out_blocks)
+        choice = choice._replace(forecast=clipped(choice.forecast, *possible))
+        messages = doubts(choice, candidates, split, behaviour, logged)
     if messages:
-        warn(" ".join(messages))
-    best_score = max((each.score.total for each in candidates), key=np.sum)
-    verdicts = {each.name: "about as good" for each in near_best} | {chosen.name: "chosen"}
-    rows = tuple(
-        (
-            each.name,
-            float(each.score.total.mean()),
-            paired_z_score(best_score, each.score.total),
-            verdicts.get(each.name, ""),
-        )
-        for each in candidates
+        warn("\n".join(messages))
+    return Learned(
+        policy=with_typical_play(choice.policy, play_in(choice.policy, choice.model)),
+        model=choice.model,
+        forecast=choice.forecast,
+        summary=summary(choice, split, len(near_best_candidates(candidates)), logged),
+        rows=_rows(candidates, choice),
+        logged=logged,
+        imitates=choice.imitates,
     )
-    return Learned(policy, model, forecast, _summary(split, chosen, len(near_best), policy), rows)

@@ -1,0 +1,158 @@
+"""The reasons to distrust a choice. Each is a sentence or two of one warning."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..em.baum_welch import m_step_with_prior
+from ..em.fitting import run_em
+from ..offline.behaviour import Behaviour
+from ..offline.diagnostics import drift_warning, rare_events_warning
+from ..offline.positivity import never_tried_text, off_limits
+from .candidates import Candidate, HMMCandidate, Split, WindowCandidate
+from .choice import Choice
+from .contest import near_best_candidates
+from .episode_ends import unflagged_ends_warning
+from .forecasts import Forecast
+from .scores import (
+    STRICT_STANDARD_ERRORS,
+    action_score,
+    hmm_score,
+    longer_memory_z_score,
+    paired_z_score,
+    reacts_to_rewards,
+)
+
+MIN_HELD_OUT_STEPS = 250
+MIN_HELD_OUT_STEPS_PER_PAIR = 10  # for each (observation, action) that occurs
+NEGLIGIBLE_REWARD_NATS = 0.02  # a step: a candidate that loses less has explained the rewards
+MAX_EMITTING_STATES = 4  # a larger fit could spend its states on the players' own memory
+EMITTING_ITERATIONS = 60
+
+
+def short_log_warning(split: Split) -> str:
+    """Warn if too few steps were held out."""
+    steps = split.steps
+    n_pairs = len(np.unique(steps.observations * len(steps.alphabet.action_names) + steps.actions))
+    steps_needed = max(MIN_HELD_OUT_STEPS, MIN_HELD_OUT_STEPS_PER_PAIR * n_pairs)
+    if len(split.held_out) >= steps_needed:
+        return ""
+    return (
+        f"The log's {len(steps):,} steps are too few to choose a model by, so the policy may "
+        f"be poor and the forecast wrong. Log at least {5 * steps_needed:,}"
+        + (", or merge rare observations." if steps_needed > MIN_HELD_OUT_STEPS else ".")
+    )
+
+
+def longer_memory_warning(split: Split, chosen: Candidate) -> str:
+    """Warn if a window was chosen, although the players remembered more."""
+    if not isinstance(chosen, WindowCandidate):
+        return ""
+    m = chosen.windows.length
+    if longer_memory_z_score(split.steps, split.is_held_out, m) <= STRICT_STANDARD_ERRORS:
+        return ""
+    return (
+        f"The logged actions depend on more than the chosen window of {m}. They may then "
+        "carry information that they will not carry under the new policy, which flatters "
+        "the forecast. Compare with fw.fit_pomdp, or log some random play."
+    )
+
+
+def largest_candidate_warning(candidates: list[Candidate]) -> str:
+    """Warn if the largest candidate of a kind won, and left the rewards partly unexplained."""
+    winner = near_best_candidates(candidates)[0]
+    of_its_kind = [each for each in candidates if type(each) is type(winner)]
+    if len(of_its_kind) == 1 or winner is not of_its_kind[-1]:
+        return ""
+    first_loss = -of_its_kind[0].score.rewards.mean()
+    if -winner.score.rewards.mean() < min(NEGLIGIBLE_REWARD_NATS, first_loss / 2):
+        return ""
+    return (
+        f"The largest candidate of its kind, {winner.name}, predicted best and was still "
+        "improving on the smaller ones. The truth may need more states, so the forecast may "
+        "flatter. Try fw.fit_pomdp with more, or log more of what matters."
+    )
+
+
+def hidden_knowledge_warning(
+    split: Split, candidates: list[Candidate], behaviour: Behaviour
+) -> str:
+    """Warn if a small fit whose states also emit the actions explains the log clearly best.
+
+    It competes with the best candidate for what follows each action, together with the estimated
+    behaviour policy for the action itself.
+    """
+    alphabet = replace(split.steps.alphabet, emits_actions=True)
+    training = replace(split.training, alphabet=alphabet)
+    held_out = replace(split.held_out, alphabet=alphabet)
+    best_score = max((each.score.total for each in candidates), key=np.sum)
+    rival_score = best_score + action_score(split.steps, split.is_held_out, behaviour)
+    for each in candidates:
+        if isinstance(each, HMMCandidate) and each.n_states <= MAX_EMITTING_STATES:
+            params = m_step_with_prior(each.fit.counts, alphabet)
+            fit = run_em(params, training, EMITTING_ITERATIONS)
+            score = hmm_score(fit.counts, held_out, sees_rewards=True).total
+            if paired_z_score(score, rival_score) > STRICT_STANDARD_ERRORS:
+                return (
+                    "The players seem to have seen something that is not in the observations: "
+                    "their actions reveal the hidden state beyond what the history does. The "
+                    "actions then get credit that they have not earned, and the policy may earn "
+                    "far less than forecast. Ask what the players went by, and log it."
+                )
+    return ""
+
+
+def positivity_warning(split: Split, behaviour: Behaviour, imitates: bool) -> str:
+    """Warn of a copy, and of what the players never tried."""
+    avoided_actions = np.flatnonzero(off_limits(behaviour.counts).any(axis=0))
+    holes = never_tried_text(split.steps, avoided_actions)
+    remedy = "Some random play would help: a log cannot show what was seldom or never tried."
+    if imitates:
+        copy = "The policy copies the players, because the log supports nothing better."
+        return " ".join(filter(None, [copy, holes, remedy]))
+    return holes and f"{holes} So a better policy may have been missed. {remedy}"
+
+
+def loss_warning(choice: Choice, split: Split, behaviour: Behaviour, logged: Forecast) -> str:
+    """Warn if the policy is forecast to earn less than the players, or after habits if it may."""
+    forecast = choice.forecast
+    rounding = 1e-6 * abs(logged.mean)
+    if choice.imitates:
+        falls_short = forecast.mean < logged.low - rounding
+        if not (falls_short or reacts_to_rewards(split.steps, split.is_held_out, behaviour)):
+            return ""
+        return (
+            "The copy may fall short of the players, who seem to go by their rewards or by "
+            "something else that it cannot see, so do not put it in their place. If each reward is "
+            "known before the next decision, make it part of the observation."
+        )
+    if (forecast.low if choice.judged else forecast.high) >= logged.low - rounding:
+        return ""
+    return (
+        "The policy may earn less than the players do. Do not adopt it without a trial, or a "
+        "longer log with some random play."
+    )
+
+
+def doubts(
+    choice: Choice,
+    candidates: list[Candidate],
+    split: Split,
+    behaviour: Behaviour,
+    logged: Forecast,
+) -> list[str]:
+    """Return every warning that applies."""
+    messages = [
+        positivity_warning(split, behaviour, choice.imitates),
+        loss_warning(choice, split, behaviour, logged),
+        short_log_warning(split),
+        unflagged_ends_warning(split.steps),
+        drift_warning(split.steps),
+        rare_events_warning(split.steps),
+    ]
+    if choice.judged:
+        messages.append(hidden_knowledge_warning(split, candidates, behaviour))
+    if not choice.imitates:
+        messages.append(longer_memory_warning(split, choice.candidate))
+        messages.append(largest_candidate_warning(candidates))
+    return list(filter(None, messages))

@@ -1,0 +1,96 @@
+"""A choice in words: what was chosen and why, whether it gains, and what its states look like."""
+
+import numpy as np
+
+from ...core.trajectory import MID_EPISODE
+from ...policies.controllers import Controller
+from ..em.baum_welch import ExpectedCounts, parameter_counts
+from ..em.encoding import Alphabet
+from ..offline.returns import shows_the_start
+from .candidates import HMMCandidate, Split
+from .choice import Choice
+from .episode_ends import short_episodes_remark
+from .forecasts import Forecast
+
+MIN_STATE_ACTION_VISITS = 5  # with fewer, an action's mean reward in a state is not reported
+
+
+def choice_text(choice: Choice, split: Split, n_near_best: int) -> str:
+    """Say what was chosen, and why."""
+    kind = "a window policy"
+    if isinstance(choice.policy, Controller):
+        kind = f"a controller with {len(choice.policy)} node{'s' * (len(choice.policy) > 1)}"
+    if choice.imitates:
+        return (
+            f"Chose a copy of the players, as {kind}. No planned policy both kept to what they "
+            "tried and beat the copy in every model that predicts the log well. "
+            f"The best fit has {choice.candidate.name}."
+        )
+    held_out = f"the {len(split.held_out):,} held-out steps"
+    tied = f"{n_near_best} candidates predicted {held_out} about equally well"
+    if n_near_best == 1:
+        reason = f"It predicted {held_out} clearly best."
+    elif choice.judged:
+        reason = f"{tied}, and its policy had the best worst case among them."
+    elif isinstance(choice.candidate, HMMCandidate):
+        reason = f"{tied}, and of those it is the fit with the fewest states."
+    else:
+        reason = f"{tied}, all of them windows, and it is the shortest."
+    return (
+        f"Chose {choice.candidate.name}. {reason} "
+        f"The policy is {kind}, planned from the other {len(split.training):,} steps."
+    )
+
+
+def gain_text(choice: Choice, logged: Forecast) -> str:
+    """Say whether the policy is better than the players. It is clearly so if no intervals meet."""
+    forecast = choice.forecast
+    rounding = 1e-6 * abs(logged.mean)
+    if forecast.low > logged.high + rounding:
+        verdict = "The gain is clear" + choice.imitates * ", from keeping to their usual choices"
+    elif forecast.high < logged.low - rounding:
+        verdict = "That is clearly worse"
+    else:
+        verdict = "There is no clear gain"
+    return (
+        f"The players earn about {logged.mean:z.3g}, and the policy should earn about "
+        f"{forecast.mean:z.3g}. {verdict}."
+    )
+
+
+def state_texts(counts: ExpectedCounts, alphabet: Alphabet) -> list[str]:
+    """Say for each fitted state how common it is, what it shows, and what pays best in it."""
+    n_states = counts.start.shape[1]
+    first_seen = counts.start.reshape(2, -1, n_states).sum(axis=0).T
+    seen = parameter_counts(counts, alphabet).emission.sum(axis=0) + first_seen  # [s, o]
+    one_hot_action = np.eye(len(alphabet.action_names))[alphabet.action]
+    visits = counts.state_counts.T @ one_hot_action  # [s, a]
+    mean_rewards = counts.reward_sum.T @ one_hot_action / visits.clip(min=1)
+    texts = []
+    for s in range(n_states):
+        text = f"State s{s} holds on {visits[s].sum() / visits.sum():.0%} of the steps."
+        tried = np.flatnonzero(visits[s] >= MIN_STATE_ACTION_VISITS)
+        if len(tried):
+            o = seen[s].argmax()
+            a = tried[mean_rewards[s, tried].argmax()]
+            text += (
+                f" It most often shows {alphabet.observation_names[o]!r} "
+                f"({seen[s, o] / seen[s].sum():.0%}), and {alphabet.action_names[a]!r} has paid "
+                f"best there ({mean_rewards[s, a]:z.3g})."
+            )
+        texts.append(text)
+    return texts
+
+
+def summary(choice: Choice, split: Split, n_near_best: int, logged: Forecast) -> str:
+    """Return the whole summary, with a line for each thought."""
+    steps = split.steps
+    text = choice_text(choice, split, n_near_best)
+    if np.count_nonzero(steps.flags[steps.sequence_starts] & MID_EPISODE == 0) < 2:
+        text += " One run shows too little of the start, so the average over the run stands for it."
+    elif not shows_the_start(steps):
+        text += " With so few episodes, the players' value is their average over the whole log."
+    lines = [text + short_episodes_remark(steps, split.discount), gain_text(choice, logged)]
+    if isinstance(choice.candidate, HMMCandidate):
+        lines += state_texts(choice.candidate.fit.counts, steps.alphabet)
+    return "\n".join(lines)

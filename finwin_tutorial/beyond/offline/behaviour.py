@@ -1,0 +1,100 @@
+"""Estimate the behaviour policy by a context tree, and test whether it is random play.
+
+A *situation* is a context in which the players acted clearly otherwise than in its shorter
+suffixes. Each step belongs to the longest situation that its history ends with. This is a Markov
+chain of variable order: see Rissanen (1983), "A universal data compression system".
+"""
+
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+
+from ...core.contexts import START, Context, contexts_by_length, positions_in_episode
+from ...support.arguments import Array
+from ...support.probability import normalised
+from ..em.encoding import EncodedSteps
+
+MAX_CONTEXT_LENGTH = 24  # twelve observations, and the actions before them
+MIN_CONTEXT_VISITS = 3
+EVIDENCE_NATS = 4.0  # that a situation must gain, beyond the cost of naming it and its frequencies
+MAX_LAG_STEPS = 8
+DEPENDENCE_STANDARD_ERRORS = 4.0
+HABIT_SHARE = 0.8  # of the steps: to take one action more often is a habit
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    """The situations of a log, shortest first. The first is empty, so every history ends with it.
+
+    Attributes:
+        counts: ``[situation, a]``, over the steps that belong to the situation.
+        probabilities: ``[situation, a]``, the estimated behaviour policy.
+        situation_of_step: ``[t]``.
+    """
+
+    situations: list[Context]
+    counts: Array
+    probabilities: Array
+    situation_of_step: Array
+
+
+def estimate_behaviour(steps: EncodedSteps, max_length: int = MAX_CONTEXT_LENGTH) -> Behaviour:
+    """Grow the context tree, one length at a time."""
+    n_actions = len(steps.alphabet.action_names)
+    situations: list[Context] = [()]
+    frequencies = normalised(np.bincount(steps.actions, minlength=n_actions)[None] * 1.0)
+    situation_of_step = np.zeros(len(steps), dtype=np.int64)
+    levels = contexts_by_length(
+        steps.observations, steps.actions, steps.flags, n_actions, MIN_CONTEXT_VISITS
+    )
+    for level in islice(levels, max_length):
+        taken = steps.actions[level.steps]
+        own = normalised(level.counts * 1.0)
+        inherited = frequencies[situation_of_step[level.steps], taken]
+        gain = np.bincount(level.ids, np.log(own[level.ids, taken] / inherited))
+        n_parameters = np.count_nonzero(own, axis=1) - 1
+        cost = np.log(len(own) + 1) + n_parameters * np.log(level.counts.sum(axis=1)) / 2
+        is_new = gain > cost + EVIDENCE_NATS
+        moved = is_new[level.ids]
+        new_index = len(situations) + is_new.cumsum() - 1
+        situation_of_step[level.steps[moved]] = new_index[level.ids[moved]]
+        situations += map(tuple, level.entries[is_new].tolist())
+        frequencies = np.concatenate([frequencies, own[is_new]])
+    counts = np.zeros_like(frequencies)
+    np.add.at(counts, (situation_of_step, steps.actions), 1)
+    # Longer situations may have taken nearly all of a situation's steps, so it needs a prior.
+    probabilities = normalised(counts + MIN_CONTEXT_VISITS * frequencies)
+    return Behaviour(situations, counts, probabilities, situation_of_step)
+
+
+def _dependence_z_score(clues: Array, actions: Array) -> float:
+    """Return Pearson's chi-squared test of independence, as a z-score (Wilson and Hilferty)."""
+    rows, columns = (np.unique(x, return_inverse=True)[1] for x in (clues, actions))
+    if not (rows.any() and columns.any()):
+        return 0.0
+    counts = np.zeros((rows.max() + 1, columns.max() + 1))
+    np.add.at(counts, (rows, columns), 1)
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / len(rows)
+    degrees = rows.max() * columns.max()
+    ratio = ((counts - expected) ** 2 / expected).sum() / degrees
+    variance = 2 / (9 * degrees)
+    return float((ratio ** (1 / 3) - 1 + variance) / np.sqrt(variance))
+
+
+def has_habits(steps: EncodedSteps, behaviour: Behaviour) -> bool:
+    """Whether the players favour one action, or act on a situation or on one of the last steps.
+
+    A step's symbol holds its reward, so this also notices a player who reacts to rewards.
+    """
+    if len(behaviour.situations) > 1 or behaviour.probabilities.max() > HABIT_SHARE:
+        return True
+    position = positions_in_episode(steps.flags)
+    earlier_steps = (
+        np.where(position >= lag, np.roll(steps.symbols, lag), START)
+        for lag in range(1, MAX_LAG_STEPS + 1)
+    )
+    return any(
+        _dependence_z_score(clues, steps.actions) > DEPENDENCE_STANDARD_ERRORS
+        for clues in chain([steps.observations], earlier_steps)
+    )

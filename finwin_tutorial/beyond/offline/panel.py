@@ -1,0 +1,113 @@
+"""Pessimism: a panel of models judges each policy against a clone of the players.
+
+The *judges* are the models that predict the log about equally well. A policy is credited only with
+the least gain that any of them grants it, and only for as long as it does what the log has tried.
+"""
+
+import numpy as np
+
+from ...analysis.chains import product_chain
+from ...analysis.evaluation import automaton_value
+from ...analysis.linear_solve import solve_bellman_equation
+from ...core.pomdp import POMDP
+from ...method.superstate import WindowMDP
+from ...policies.agents import automaton_of
+from ...policies.automata import Automaton
+from ...policies.controllers import Controller
+from ...policies.memory import window_memory
+from ...policies.simulation import ENDED, Play, World, pomdp_world, simulate
+from ...policies.window_policies import WindowPolicy, is_random
+from ...support.arguments import Array
+from ...support.probability import draw_rows, normalised
+from ..em.encoding import EncodedSteps
+from .behaviour import Behaviour
+from .cloning import likeliest_actions, random_clone, situation_tracker
+from .positivity import off_limits, unsupported_share
+
+MAX_OFF_LIMITS_SHARE = 0.05
+NEGLIGIBLE_GAIN = 0.01  # of the rewards' standard deviation, at every step
+
+Model = POMDP | WindowMDP
+AnyPolicy = Controller | WindowPolicy
+
+
+def _window_world(mdp: WindowMDP) -> World:
+    """Return the world whose states are the windows of ``mdp``."""
+    memory = window_memory(mdp.windows)
+
+    def begin(n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        observations = draw_rows(np.tile(mdp.initial, (n, 1)), rng)
+        return memory.first[observations], observations
+
+    def step(windows: Array, actions: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        rows = mdp.transition[windows, actions]
+        outcomes = draw_rows(np.column_stack([rows, (1 - rows.sum(axis=1)).clip(min=0)]), rng)
+        observations = np.where(outcomes == rows.shape[1], ENDED, outcomes)
+        return memory.updates[memory.update_row[windows], actions, observations], observations
+
+    return World(begin, step, mdp.discount)
+
+
+def play_in(policy: AnyPolicy, model: Model) -> Play:
+    """Simulate a policy in a model of the same log."""
+    world = pomdp_world(model) if isinstance(model, POMDP) else _window_world(model)
+    return simulate(automaton_of(policy), world)
+
+
+def ratings(policy: AnyPolicy, judges: list[Model], steps: EncodedSteps) -> Array:
+    """Return the value of ``policy`` in each of the ``judges``."""
+    if isinstance(policy, WindowPolicy) and not is_random(policy):
+        policy = likeliest_actions(automaton_of(policy), steps)  # far fewer nodes than windows
+    return np.array([_value(automaton_of(policy), judge) for judge in judges])
+
+
+def _value(automaton: Automaton, model: Model) -> float:
+    if isinstance(model, POMDP):
+        return automaton_value(automaton, model)
+    factors, reward, start = product_chain(model, automaton)
+    return float(start @ solve_bellman_equation(factors, reward, model.discount))
+
+
+def random_play_ratings(judges: list[Model], steps: EncodedSteps) -> Array:
+    """Return the value, in each judge, of drawing uniformly from the actions that the log holds."""
+    n_observations = len(steps.alphabet.observation_names)
+    was_taken = np.bincount(steps.actions, minlength=len(steps.alphabet.action_names)) > 0
+    updates = np.zeros((1, len(was_taken), n_observations), dtype=np.int64)
+    automaton = Automaton(updates[0, 0], updates, normalised(was_taken[None] * 1.0))
+    return np.array([_value(automaton, each) for each in judges])
+
+
+def judge(
+    policies: list[AnyPolicy], judges: list[Model], steps: EncodedSteps, behaviour: Behaviour
+) -> AnyPolicy:
+    """Return the policy with the best pessimistic gain over a clone; or the clone, if none gains.
+
+    Each of the ``policies`` was planned in the judge of the same index.
+    """
+    discount = judges[0].discount
+    negligible = NEGLIGIBLE_GAIN * steps.rewards.std() / (1 - discount)
+    tracker, situations = situation_tracker(behaviour, len(steps.alphabet.observation_names))
+    best: AnyPolicy = likeliest_actions(tracker, steps)
+    baseline = ratings(best, judges, steps)
+    # To leave out the players' rarer choices is usually a gain, but they may be needed.
+    mixed = random_clone(steps, behaviour)
+    mixed_ratings = ratings(mixed, judges, steps)
+    if (mixed_ratings - baseline).mean() > negligible:
+        best = mixed
+        baseline = mixed_ratings
+    random_ratings = random_play_ratings(judges, steps)
+    is_off_limits = off_limits(behaviour.counts)[situations]
+    is_untried = behaviour.counts[situations] == 0
+    best_gain = negligible + 1e-9 * np.abs(baseline).max()  # rounding is no gain
+    for policy, own_model in zip(policies, judges):
+        play = play_in(policy, own_model)
+        if unsupported_share(play, tracker, is_off_limits, discount) > MAX_OFF_LIMITS_SHARE:
+            continue
+        # After a step that the log never tried, trust the policy no more than random play.
+        untried_share = unsupported_share(play, tracker, is_untried, discount)
+        values = ratings(policy, judges, steps)
+        values -= untried_share * (values - random_ratings).clip(min=0)
+        if (values - baseline).min() > best_gain:
+            best_gain = (values - baseline).min()
+            best = policy
+    return best

@@ -1,0 +1,84 @@
+"""The support check: which actions the players never tried, and whether a policy needs them."""
+
+from itertools import islice
+
+import numpy as np
+
+from ...core.contexts import context_text, contexts_by_length, positions_in_episode
+from ...policies.automata import Automaton
+from ...policies.simulation import Play
+from ...support.arguments import Array
+from ..em.encoding import EncodedSteps
+from .behaviour import MAX_CONTEXT_LENGTH
+
+MAX_SLIP_SHARE = 0.1  # of a situation's visits: an action that is taken less often is a slip
+MIN_SLIPS_PER_ACTION = 3
+MIN_SLIPS = 20  # of all the actions together
+SIGNIFICANT_MISSING_SLIPS = 9  # if so many are expected, none at all has probability 1e-4
+LISTED_ACTIONS = 4  # in a warning
+LISTED_CONTEXTS = 3  # for each of them
+
+
+def off_limits(counts: Array) -> Array:
+    """Return ``[situation, a]``: whether the action was never tried there, and not by mere luck.
+
+    It is luck if the players do try that action now and then, and at their rate of slips its
+    absence is nowhere a surprise.
+    """
+    visits = counts.sum(axis=1, keepdims=True)
+    is_rare = counts < MAX_SLIP_SHARE * visits
+    slips = (counts * is_rare).sum(axis=0)
+    slip_rate = slips / (visits * is_rare).sum(axis=0).clip(min=1)
+    never_tried = (counts == 0) & (visits > 0)
+    is_avoided = (never_tried * visits * slip_rate > SIGNIFICANT_MISSING_SLIPS).any(axis=0)
+    is_explored = (slips >= MIN_SLIPS_PER_ACTION) & (slips.sum() >= MIN_SLIPS) & ~is_avoided
+    return np.asarray((never_tried & ~is_explored) | ~counts.any(axis=0))
+
+
+def unsupported_share(play: Play, tracker: Automaton, forbidden: Array, discount: float) -> float:
+    """Return the mean of gamma^t, where t is an episode's first step with a forbidden action.
+
+    An episode with no such step counts as 0. ``forbidden[node, a]`` is over the tracker's nodes.
+    """
+    position = positions_in_episode(play.flags)
+    running = np.flatnonzero(position == 0)  # the current step of each episode
+    n_episodes = len(running)
+    nodes = tracker.first[play.observations[running]]
+    has_next = np.append(position[1:] > 0, False)
+    total = 0.0
+    for t in range(position.max() + 1):
+        strays = forbidden[nodes, play.actions[running]]
+        total += discount**t * np.count_nonzero(strays)
+        goes_on = has_next[running] & ~strays
+        running = running[goes_on] + 1
+        nodes = tracker.updates[
+            nodes[goes_on], play.actions[running - 1], play.observations[running]
+        ]
+    return total / n_episodes
+
+
+def never_tried_text(steps: EncodedSteps, actions: Array) -> str:
+    """Say where each of ``actions`` was never tried, though it was due; or return "".
+
+    It names the shortest such contexts, and the commonest first.
+    """
+    names = steps.alphabet.observation_names, steps.alphabet.action_names
+    rates = np.bincount(steps.actions, minlength=len(names[1])) / len(steps)
+    places = {a: "at all" for a in actions if rates[a] == 0}
+    levels = contexts_by_length(
+        steps.observations, steps.actions, steps.flags, len(rates), SIGNIFICANT_MISSING_SLIPS
+    )
+    for level in islice(levels, MAX_CONTEXT_LENGTH):
+        visits = level.counts.sum(axis=1)
+        for a in set(actions) - set(places):
+            missing = (level.counts[:, a] == 0) * visits * rates[a]
+            holes = np.argsort(-missing, kind="stable")[: sum(missing > SIGNIFICANT_MISSING_SLIPS)]
+            texts = [repr(context_text(tuple(level.entries[i]), *names)) for i in holes]
+            if len(texts) > LISTED_CONTEXTS:
+                texts[LISTED_CONTEXTS:] = [f"{len(texts) - LISTED_CONTEXTS} more"]
+            if texts:
+                places[a] = f"after {' or '.join(texts)}"
+    listed = [f"{names[1][a]!r} {places[a]}" for a in sorted(places)]
+    if len(listed) > LISTED_ACTIONS:
+        listed[LISTED_ACTIONS:] = [f"{len(listed) - LISTED_ACTIONS} more actions somewhere"]
+    return f"The players never tried {'; nor '.join(listed)}." if listed else ""
