@@ -103,7 +103,7 @@ def _bin_rewards(rewards: Array, n_quantiles: int) -> Array:
     return np.unique(left + right, return_inverse=True)[1]  # a value on an edge has its own bin
 
 
-def _determines_reward(keys: Array, rewards: Array) -> bool:
+def determines_reward(keys: Array, rewards: Array) -> bool:
     """Return whether steps with the same key always have the same reward."""
     _, first_with_key, key_ids = np.unique(keys, return_index=True, return_inverse=True)
     return bool((rewards == rewards[first_with_key][key_ids]).all())
@@ -121,14 +121,14 @@ def encode_steps(runs: list[Trajectory]) -> EncodedSteps:
     # Rewards that differ by rounding alone count as one value.
     rounded_rewards = np.round(rewards / (np.abs(rewards).max() or 1), 9)
     # Only a state can be terminal, so where episodes end the reward must be on the state.
-    has_observation_reward = not (flags & TERMINAL_STEP).any() and _determines_reward(
+    has_observation_reward = not (flags & TERMINAL_STEP).any() and determines_reward(
         actions * n_observations + observations, rounded_rewards
     )
     bins = np.zeros(len(actions), dtype=np.int64)
     if not has_observation_reward:
         for a in np.unique(actions):
             mask = actions == a
-            if not _determines_reward(outcomes[mask], rounded_rewards[mask]):
+            if not determines_reward(outcomes[mask], rounded_rewards[mask]):
                 n_bins = mask.sum() // (STEPS_PER_REWARD_BIN * len(np.unique(outcomes[mask])))
                 n_bins = int(np.clip(n_bins, 2, MAX_REWARD_BINS))
                 bins[mask] = _bin_rewards(rounded_rewards[mask], n_bins)

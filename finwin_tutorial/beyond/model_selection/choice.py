@@ -2,12 +2,15 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...support.arguments import Array
 from ...support.progress import ProgressCallback
 from ..em.fitting import PROGRESS_ITERATIONS
 from ..offline.behaviour import Behaviour
-from ..offline.panel import AnyPolicy, Model, judge, random_play_ratings, ratings
+from ..offline.panel import AnyPolicy, Model, judge, negligible_gain, random_play_ratings, ratings
 from .candidates import Candidate, HMMCandidate, Split
+from .confounding import value_if_players_saw_more
 from .contest import near_best_candidates, panel_of
 from .forecasts import Forecast, jackknife, spanning
 from .scores import reacts_to_rewards
@@ -25,6 +28,7 @@ class Choice(NamedTuple):
     forecast: Forecast
     judged: bool = False
     imitates: bool = False
+    may_be_confounded: bool = False
 
 
 def choose_by_score(candidates: list[Candidate], split: Split, held_out_blocks: Array) -> Choice:
@@ -68,3 +72,19 @@ def choose_by_panel(
     fits: list[Candidate] = [each for each in candidates if isinstance(each, HMMCandidate)]
     best = near_best_candidates(fits or candidates)[0]
     return Choice(best, best.model(split), policy, forecast, judged=True, imitates=True)
+
+
+def allow_for_confounding(
+    choice: Choice,
+    candidates: list[Candidate],
+    split: Split,
+    behaviour: Behaviour,
+    logged: Forecast,
+) -> Choice:
+    """If the players may have seen more than the log shows, widen the forecast to allow for it."""
+    floor = min(choice.forecast.low, logged.low) - negligible_gain(split.steps, split.discount)
+    value = value_if_players_saw_more(choice.policy, floor, candidates, split, behaviour)
+    if value is None:
+        return choice
+    forecast = spanning(choice.forecast, np.array([value]))
+    return choice._replace(forecast=forecast, may_be_confounded=True)

@@ -1,33 +1,30 @@
 """The reasons to distrust a choice. Each is a sentence or two of one warning."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from ..em.baum_welch import m_step_with_prior
-from ..em.fitting import run_em
 from ..offline.behaviour import Behaviour
 from ..offline.diagnostics import drift_warning, rare_events_warning
 from ..offline.positivity import never_tried_text, off_limits
-from .candidates import Candidate, HMMCandidate, Split, WindowCandidate
+from .candidates import Candidate, Split, WindowCandidate
 from .choice import Choice
 from .contest import near_best_candidates
 from .episode_ends import unflagged_ends_warning
 from .forecasts import Forecast
 from .scores import (
     STRICT_STANDARD_ERRORS,
-    action_score,
-    hmm_score,
     longer_memory_z_score,
-    paired_z_score,
     reacts_to_rewards,
 )
 
 MIN_HELD_OUT_STEPS = 250
 MIN_HELD_OUT_STEPS_PER_PAIR = 10  # for each (observation, action) that occurs
 NEGLIGIBLE_REWARD_NATS = 0.02  # a step: a candidate that loses less has explained the rewards
-MAX_EMITTING_STATES = 4  # a larger fit could spend its states on the players' own memory
-EMITTING_ITERATIONS = 60
+CONFOUNDING_WARNING = (
+    "The players may have seen something that is not in the log: it is well explained if their "
+    "actions depend on the hidden state itself. The actions then get credit that they have not "
+    "earned, and the policy may earn far less than it seems to. Ask what the players went by, and "
+    "log that, or log some random play."
+)
 
 
 def short_log_warning(split: Split) -> str:
@@ -72,34 +69,6 @@ def largest_candidate_warning(candidates: list[Candidate]) -> str:
         "improving on the smaller ones. The truth may need more states, so the forecast may "
         "flatter. Try fw.fit_pomdp with more, or log more of what matters."
     )
-
-
-def hidden_knowledge_warning(
-    split: Split, candidates: list[Candidate], behaviour: Behaviour
-) -> str:
-    """Warn if a small fit whose states also emit the actions explains the log clearly best.
-
-    It competes with the best candidate for what follows each action, together with the estimated
-    behaviour policy for the action itself.
-    """
-    alphabet = replace(split.steps.alphabet, emits_actions=True)
-    training = replace(split.training, alphabet=alphabet)
-    held_out = replace(split.held_out, alphabet=alphabet)
-    best_score = max((each.score.total for each in candidates), key=np.sum)
-    rival_score = best_score + action_score(split.steps, split.is_held_out, behaviour)
-    for each in candidates:
-        if isinstance(each, HMMCandidate) and each.n_states <= MAX_EMITTING_STATES:
-            params = m_step_with_prior(each.fit.counts, alphabet)
-            fit = run_em(params, training, EMITTING_ITERATIONS)
-            score = hmm_score(fit.counts, held_out, sees_rewards=True).total
-            if paired_z_score(score, rival_score) > STRICT_STANDARD_ERRORS:
-                return (
-                    "The players seem to have seen something that is not in the observations: "
-                    "their actions reveal the hidden state beyond what the history does. The "
-                    "actions then get credit that they have not earned, and the policy may earn "
-                    "far less than forecast. Ask what the players went by, and log it."
-                )
-    return ""
 
 
 def positivity_warning(split: Split, behaviour: Behaviour, imitates: bool) -> str:
@@ -150,8 +119,8 @@ def doubts(
         drift_warning(split.steps),
         rare_events_warning(split.steps),
     ]
-    if choice.judged:
-        messages.append(hidden_knowledge_warning(split, candidates, behaviour))
+    if choice.may_be_confounded:
+        messages.insert(0, CONFOUNDING_WARNING)
     if not choice.imitates:
         messages.append(longer_memory_warning(split, choice.candidate))
         messages.append(largest_candidate_warning(candidates))

@@ -16,7 +16,7 @@ from ..offline.behaviour import estimate_behaviour, has_habits
 from ..offline.panel import play_in
 from ..offline.returns import value_range
 from .candidates import Candidate, Split
-from .choice import Choice, choose_by_panel, choose_by_score
+from .choice import Choice, allow_for_confounding, choose_by_panel, choose_by_score
 from .contest import HMM_STATE_COUNTS, fit_candidates, held_out_mask, near_best_candidates
 from .doubts import doubts
 from .forecasts import clipped, logged_forecast
@@ -93,6 +93,7 @@ def learn_from(
         candidates = fit_candidates(split, rng, advance, habits)
         if habits:
             choice = choose_by_panel(candidates, split, held_out_blocks, behaviour, logged, advance)
+            choice = allow_for_confounding(choice, candidates, split, behaviour, logged)
         else:
             choice = choose_by_score(candidates, split, held_out_blocks)
         choice = choice._replace(forecast=clipped(choice.forecast, *possible))

@@ -18,13 +18,15 @@ MIN_STATE_ACTION_VISITS = 5  # with fewer, an action's mean reward in a state is
 def choice_text(choice: Choice, split: Split, n_near_best: int) -> str:
     """Say what was chosen, and why."""
     kind = "a window policy"
+    how = "draws its actions as they did"
     if isinstance(choice.policy, Controller):
         kind = f"a controller with {len(choice.policy)} node{'s' * (len(choice.policy) > 1)}"
+        how = "keeps to their usual choices"
     if choice.imitates:
         return (
-            f"Chose a copy of the players, as {kind}. No planned policy both kept to what they "
-            "tried and beat the copy in every model that predicts the log well. "
-            f"The best fit has {choice.candidate.name}."
+            f"Chose a copy of the players, as {kind} that {how}. No planned policy both kept to "
+            "what they tried and beat the copy in every model that predicts the log well. "
+            f"The best fit: {choice.candidate.name}."
         )
     held_out = f"the {len(split.held_out):,} held-out steps"
     tied = f"{n_near_best} candidates predicted {held_out} about equally well"
@@ -47,7 +49,7 @@ def gain_text(choice: Choice, logged: Forecast) -> str:
     forecast = choice.forecast
     rounding = 1e-6 * abs(logged.mean)
     if forecast.low > logged.high + rounding:
-        verdict = "The gain is clear" + choice.imitates * ", from keeping to their usual choices"
+        verdict = "The gain is clear, provided that the log holds all that the players went by"
     elif forecast.high < logged.low - rounding:
         verdict = "That is clearly worse"
     else:

@@ -10,6 +10,7 @@ from ...analysis.chains import product_chain
 from ...analysis.evaluation import automaton_value
 from ...analysis.linear_solve import solve_bellman_equation
 from ...core.pomdp import POMDP
+from ...core.trajectory import TERMINAL_STEP
 from ...method.superstate import WindowMDP
 from ...policies.agents import automaton_of
 from ...policies.automata import Automaton
@@ -77,6 +78,13 @@ def random_play_ratings(judges: list[Model], steps: EncodedSteps) -> Array:
     return np.array([_value(automaton, each) for each in judges])
 
 
+def negligible_gain(steps: EncodedSteps, discount: float) -> float:
+    """Return a difference in value that is too small to act on, or is mere rounding."""
+    ending_rate = np.mean(steps.flags & TERMINAL_STEP > 0)
+    per_step = NEGLIGIBLE_GAIN * steps.rewards.std() + 1e-9 * np.abs(steps.rewards).max()
+    return float(per_step / (1 - discount * (1 - ending_rate)))
+
+
 def judge(
     policies: list[AnyPolicy], judges: list[Model], steps: EncodedSteps, behaviour: Behaviour
 ) -> AnyPolicy:
@@ -85,7 +93,7 @@ def judge(
     Each of the ``policies`` was planned in the judge of the same index.
     """
     discount = judges[0].discount
-    negligible = NEGLIGIBLE_GAIN * steps.rewards.std() / (1 - discount)
+    negligible = negligible_gain(steps, discount)
     tracker, situations = situation_tracker(behaviour, len(steps.alphabet.observation_names))
     best: AnyPolicy = likeliest_actions(tracker, steps)
     baseline = ratings(best, judges, steps)
@@ -98,7 +106,7 @@ def judge(
     random_ratings = random_play_ratings(judges, steps)
     is_off_limits = off_limits(behaviour.counts)[situations]
     is_untried = behaviour.counts[situations] == 0
-    best_gain = negligible + 1e-9 * np.abs(baseline).max()  # rounding is no gain
+    best_gain = negligible
     for policy, own_model in zip(policies, judges):
         play = play_in(policy, own_model)
         if unsupported_share(play, tracker, is_off_limits, discount) > MAX_OFF_LIMITS_SHARE:
