@@ -32,6 +32,7 @@ parts:
     chapters:
       - file: book/12-learning-the-hidden-state
       - file: book/13-from-a-log-to-a-policy
+      - file: book/14-do-no-harm
   - caption: Back matter
     chapters:
       - file: book/where-next

@@ -8,6 +8,7 @@ import platform
 import sys
 
 import browser
+import habits
 import logs
 import numpy as np
 import peers
@@ -101,7 +102,8 @@ def book():
 
 if __name__ == "__main__":
     listed = [speed, growth, executors, controls, book, logs.fitting, logs.planning, logs.reading]
-    listed += [logs.policies, logs.players, logs.forecasts, browser.running]
+    listed += [logs.policies, logs.players, logs.forecasts, habits.habits, habits.safeguards]
+    listed += [browser.running]
     parts = {part.__name__: part for part in listed}
     print(f"{os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}\n")
     print("| work | measured |\n|---|---|")

@@ -5,6 +5,7 @@ Unlike a window it may open with an action, or with ``START`` if it goes back to
 """
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,9 @@ from ..support.arguments import Array, Names
 from .trajectory import FIRST_STEP, MID_EPISODE
 
 START = -1  # stands where the action before an episode's first observation would
+ANY = -2  # stands for an observation, in a context of the actions alone
 Context = tuple[int, ...]
+MAX_CONTEXT_LENGTH = 24  # twelve observations, and the actions before them
 
 
 class Contexts(NamedTuple):
@@ -47,11 +50,11 @@ def contexts_by_length(
     history = np.column_stack([previous_actions, observations]).ravel()
     steps = np.arange(len(flags))
     history_length = 2 * position + np.where(flags[steps - position] & MID_EPISODE, 1, 2)
-    radix = history.max() + 2
+    radix = history.max() + 3
     ids = np.zeros(len(steps), dtype=np.int64)
     length = 1
     while len(steps):
-        codes = ids * radix + history[2 * steps + 2 - length] + 1  # one entry further back
+        codes = ids * radix + history[2 * steps + 2 - length] + 2  # one entry further back
         _, ids, visits = np.unique(codes, return_inverse=True, return_counts=True)
         is_common = visits[ids] >= min_visits
         steps = steps[is_common]
@@ -65,10 +68,27 @@ def contexts_by_length(
         ids = ids[has_more]
 
 
+def contexts_to_report(
+    observations: Array, actions: Array, flags: Array, n_actions: int, min_visits: int
+) -> list[Contexts]:
+    """Return the contexts, shortest first, with those of the actions alone, as a rota needs."""
+    levels = [
+        level
+        for seen in (np.full(len(actions), ANY), observations)
+        for level in islice(
+            contexts_by_length(seen, actions, flags, n_actions, min_visits), MAX_CONTEXT_LENGTH
+        )
+        if len(level.steps)
+    ]
+    return sorted(levels, key=lambda level: level.entries.shape[1])
+
+
 def context_text(context: Context, observation_names: Names, action_names: Names) -> str:
     """Return a context in names, oldest first. Dots stand for whatever came before it."""
     names = [
-        (action_names if (len(context) - i) % 2 == 0 else observation_names)[entry]
+        "(any)"
+        if entry == ANY
+        else (action_names, observation_names)[(len(context) - i) % 2][entry]
         for i, entry in enumerate(context)
         if entry != START
     ]

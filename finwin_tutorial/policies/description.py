@@ -1,26 +1,24 @@
 """Summarise what a policy did as a short decision list, whose rules are chosen greedily."""
 
-from itertools import islice
-
 import numpy as np
 
-from ..core.contexts import Context, Contexts, context_text, contexts_by_length
+from ..core.contexts import Context, Contexts, context_text, contexts_to_report
 from ..support.arguments import Array, Names
 from ..support.tables import Table
 from .simulation import Play
 
 MAX_RULES = 20
-MAX_RULE_LENGTH = 24  # observations and actions
 MIN_RULE_SHARE = 0.015  # of the steps without the commonest action: a rule must put so many right
 
 
-def _best_rule(level: Contexts, actions: Array, is_open: Array, is_right: Array) -> tuple[int, ...]:
+def _best_rule(level: Contexts, actions: Array, lengths: Array, is_right: Array) -> tuple[int, ...]:
     """Return how many more steps the best rule of this length gets right, its context, its action.
 
-    A new rule decides only the steps in ``is_open``, which no longer rule has taken.
+    ``lengths`` are those of the rules that now decide the steps. A new rule overrides shorter ones.
     """
-    steps = level.steps[is_open[level.steps]]
-    ids = level.ids[is_open[level.steps]]
+    is_open = lengths[level.steps] < level.entries.shape[1]
+    steps = level.steps[is_open]
+    ids = level.ids[is_open]
     n_contexts, n_actions = level.counts.shape
     counts = np.bincount(ids * n_actions + actions[steps], minlength=level.counts.size)
     already_right = np.bincount(ids[is_right[steps]], minlength=n_contexts)
@@ -32,22 +30,19 @@ def decision_list(play: Play, n_actions: int) -> tuple[list[tuple[Context, int]]
     """Return rules (context, action), and the one that decides each step: the longest that fits."""
     commonest = int(np.bincount(play.actions).argmax())
     min_gain = max(1, round(MIN_RULE_SHARE * np.count_nonzero(play.actions != commonest)))
-    all_levels = islice(contexts_by_length(*play, n_actions, min_gain), MAX_RULE_LENGTH)
-    levels = [level for level in all_levels if len(level.steps)]
+    levels = contexts_to_report(*play, n_actions, min_gain)
     rules: list[tuple[Context, int]] = [((), commonest)]
     rule_of_step = np.zeros(len(play.actions), dtype=np.int64)
     while levels and len(rules) < MAX_RULES:
         lengths, said = np.array([(len(context), a) for context, a in rules])[rule_of_step].T
-        offers = [
-            _best_rule(level, play.actions, lengths <= i, said == play.actions)
-            for i, level in enumerate(levels)
-        ]
+        is_right = said == play.actions
+        offers = [_best_rule(level, play.actions, lengths, is_right) for level in levels]
         i = int(np.argmax([gain for gain, _, _ in offers]))  # the shortest, if they tie
         gain, context, action = offers[i]
         if gain < min_gain:
             break
         steps = levels[i].steps[levels[i].ids == context]
-        rule_of_step[steps[lengths[steps] <= i]] = len(rules)
+        rule_of_step[steps[lengths[steps] < levels[i].entries.shape[1]]] = len(rules)
         rules.append((tuple(levels[i].entries[context].tolist()), action))
     return rules, rule_of_step
 

@@ -28,6 +28,7 @@ TERMS = {
     (9, 12): "finite-state controller, model-free, expectation-maximisation, forward-backward, "
     "local optimum, identifiability",
     (13,): "offline reinforcement learning, behaviour policy, off-policy evaluation, confounding",
+    (14,): "positivity, confounding, behaviour cloning, pessimism, importance sampling",
 }
 
 

@@ -10,12 +10,17 @@ from itertools import chain, islice
 
 import numpy as np
 
-from ...core.contexts import START, Context, contexts_by_length, positions_in_episode
+from ...core.contexts import (
+    MAX_CONTEXT_LENGTH,
+    START,
+    Context,
+    contexts_by_length,
+    positions_in_episode,
+)
 from ...support.arguments import Array
 from ...support.probability import normalised
 from ..em.encoding import EncodedSteps
 
-MAX_CONTEXT_LENGTH = 24  # twelve observations, and the actions before them
 MIN_CONTEXT_VISITS = 3
 EVIDENCE_NATS = 4.0  # that a situation must gain, beyond the cost of naming it and its frequencies
 MAX_LAG_STEPS = 8

@@ -1,15 +1,12 @@
 """The support check: which actions the players never tried, and whether a policy needs them."""
 
-from itertools import islice
-
 import numpy as np
 
-from ...core.contexts import context_text, contexts_by_length, positions_in_episode
+from ...core.contexts import context_text, contexts_to_report, positions_in_episode
 from ...policies.automata import Automaton
 from ...policies.simulation import Play
 from ...support.arguments import Array
 from ..em.encoding import EncodedSteps
-from .behaviour import MAX_CONTEXT_LENGTH
 
 MAX_SLIP_SHARE = 0.1  # of a situation's visits: an action that is taken less often is a slip
 MIN_SLIPS_PER_ACTION = 3
@@ -62,13 +59,15 @@ def never_tried_text(steps: EncodedSteps, actions: Array) -> str:
 
     It names the shortest such contexts, and the commonest first.
     """
+    if not len(actions):
+        return ""
     names = steps.alphabet.observation_names, steps.alphabet.action_names
     rates = np.bincount(steps.actions, minlength=len(names[1])) / len(steps)
     places = {a: "at all" for a in actions if rates[a] == 0}
-    levels = contexts_by_length(
+    levels = contexts_to_report(
         steps.observations, steps.actions, steps.flags, len(rates), SIGNIFICANT_MISSING_SLIPS
     )
-    for level in islice(levels, MAX_CONTEXT_LENGTH):
+    for level in levels:
         visits = level.counts.sum(axis=1)
         for a in set(actions) - set(places):
             missing = (level.counts[:, a] == 0) * visits * rates[a]
