@@ -5,7 +5,7 @@ Unlike a window it may open with an action, or with ``START`` if it goes back to
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, groupby, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,8 @@ START = -1  # stands where the action before an episode's first observation woul
 ANY = -2  # stands for an observation, in a context of the actions alone
 Context = tuple[int, ...]
 MAX_CONTEXT_LENGTH = 24  # twelve observations, and the actions before them
+MAX_ACTION_CONTEXT_LENGTH = 64  # thirty-two actions
+MAX_WRITTEN_REPEATS = 3  # of one step, in a context's text
 
 
 class Contexts(NamedTuple):
@@ -68,28 +70,32 @@ def contexts_by_length(
         ids = ids[has_more]
 
 
+def action_contexts(
+    actions: Array, flags: Array, n_actions: int, min_visits: int
+) -> Iterator[Contexts]:
+    """Yield the contexts with ``ANY`` for each observation. A rota depends on nothing more."""
+    levels = contexts_by_length(np.full(len(actions), ANY), actions, flags, n_actions, min_visits)
+    return islice(levels, 1, MAX_ACTION_CONTEXT_LENGTH, 2)
+
+
 def contexts_to_report(
     observations: Array, actions: Array, flags: Array, n_actions: int, min_visits: int
 ) -> list[Contexts]:
-    """Return the contexts, shortest first, with those of the actions alone, as a rota needs."""
-    levels = [
-        level
-        for seen in (np.full(len(actions), ANY), observations)
-        for level in islice(
-            contexts_by_length(seen, actions, flags, n_actions, min_visits), MAX_CONTEXT_LENGTH
-        )
-        if len(level.steps)
-    ]
-    return sorted(levels, key=lambda level: level.entries.shape[1])
+    """Return the contexts of both kinds, shortest first."""
+    whole = contexts_by_length(observations, actions, flags, n_actions, min_visits)
+    levels = chain(
+        action_contexts(actions, flags, n_actions, min_visits), islice(whole, MAX_CONTEXT_LENGTH)
+    )
+    return sorted((x for x in levels if len(x.steps)), key=lambda level: level.entries.shape[1])
 
 
 def context_text(context: Context, observation_names: Names, action_names: Names) -> str:
     """Return a context in names, oldest first. Dots stand for whatever came before it."""
-    names = [
-        "(any)"
-        if entry == ANY
-        else (action_names, observation_names)[(len(context) - i) % 2][entry]
-        for i, entry in enumerate(context)
-        if entry != START
-    ]
-    return ("(beginning) " if context[0] == START else "... ") + ", ".join(names)
+    entries = context if len(context) % 2 == 0 else (START, *context)
+    parts = []
+    for (a, o), repeats in groupby(zip(entries[::2], entries[1::2])):
+        step = "(any)" if o == ANY else observation_names[o]
+        step = step if a == START else f"{action_names[a]}, {step}"
+        n = len(list(repeats))
+        parts += [step] * n if n <= MAX_WRITTEN_REPEATS else [f"[{step}] {n} times"]
+    return ("(beginning) " if context[0] == START else "... ") + ", ".join(parts)

@@ -15,6 +15,12 @@ from .forecasts import Forecast
 MIN_STATE_ACTION_VISITS = 5  # with fewer, an action's mean reward in a state is not reported
 
 
+def _rounded(value: float, size: float) -> str:
+    """Write ``value`` with the decimals that give three digits to a number of this ``size``."""
+    decimals = max(0, 2 - int(np.floor(np.log10(size or 1))))
+    return f"{value:z,.{decimals}f}"
+
+
 def choice_text(choice: Choice, split: Split, n_near_best: int) -> str:
     """Say what was chosen, and why."""
     kind = "a window policy"
@@ -54,9 +60,10 @@ def gain_text(choice: Choice, logged: Forecast) -> str:
         verdict = "That is clearly worse"
     else:
         verdict = "There is no clear gain"
+    size = max(abs(logged.mean), abs(forecast.mean))
     return (
-        f"The players earn about {logged.mean:z.3g}, and the policy should earn about "
-        f"{forecast.mean:z.3g}. {verdict}."
+        f"The players earn about {_rounded(logged.mean, size)}, and the policy should earn about "
+        f"{_rounded(forecast.mean, size)}. {verdict}."
     )
 
 
@@ -68,6 +75,7 @@ def state_texts(counts: ExpectedCounts, alphabet: Alphabet) -> list[str]:
     one_hot_action = np.eye(len(alphabet.action_names))[alphabet.action]
     visits = counts.state_counts.T @ one_hot_action  # [s, a]
     mean_rewards = counts.reward_sum.T @ one_hot_action / visits.clip(min=1)
+    size = np.abs(mean_rewards).max()
     texts = []
     for s in range(n_states):
         text = f"State s{s} holds on {visits[s].sum() / visits.sum():.0%} of the steps."
@@ -78,7 +86,7 @@ def state_texts(counts: ExpectedCounts, alphabet: Alphabet) -> list[str]:
             text += (
                 f" It most often shows {alphabet.observation_names[o]!r} "
                 f"({seen[s, o] / seen[s].sum():.0%}), and {alphabet.action_names[a]!r} has paid "
-                f"best there ({mean_rewards[s, a]:z.3g})."
+                f"best there ({_rounded(mean_rewards[s, a], size)})."
             )
         texts.append(text)
     return texts

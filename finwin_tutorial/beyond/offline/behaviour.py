@@ -1,10 +1,11 @@
 """Estimate the behaviour policy by a context tree, and test whether it is random play.
 
-A *situation* is a context in which the players acted clearly otherwise than in its shorter
-suffixes. Each step belongs to the longest situation that its history ends with. This is a Markov
-chain of variable order: see Rissanen (1983), "A universal data compression system".
+A *situation* is a context in which the players acted clearly otherwise than the earlier situations
+predict. Each step belongs to the last situation that its history ends with. This is a Markov chain
+of variable order: see Rissanen (1983), "A universal data compression system".
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -14,6 +15,8 @@ from ...core.contexts import (
     MAX_CONTEXT_LENGTH,
     START,
     Context,
+    Contexts,
+    action_contexts,
     contexts_by_length,
     positions_in_episode,
 )
@@ -30,7 +33,9 @@ HABIT_SHARE = 0.8  # of the steps: to take one action more often is a habit
 
 @dataclass(frozen=True)
 class Behaviour:
-    """The situations of a log, shortest first. The first is empty, so every history ends with it.
+    """The situations of a log: the empty one, any of the actions alone, and then the others.
+
+    Those of each kind come shortest first.
 
     Attributes:
         counts: ``[situation, a]``, over the steps that belong to the situation.
@@ -44,16 +49,14 @@ class Behaviour:
     situation_of_step: Array
 
 
-def estimate_behaviour(steps: EncodedSteps, max_length: int = MAX_CONTEXT_LENGTH) -> Behaviour:
-    """Grow the context tree, one length at a time."""
+def _grow_tree(steps: EncodedSteps, levels: Iterable[Contexts]) -> tuple[Behaviour, float]:
+    """Add the situations of each level in turn. Also return what they gain, beyond their cost."""
     n_actions = len(steps.alphabet.action_names)
     situations: list[Context] = [()]
     frequencies = normalised(np.bincount(steps.actions, minlength=n_actions)[None] * 1.0)
     situation_of_step = np.zeros(len(steps), dtype=np.int64)
-    levels = contexts_by_length(
-        steps.observations, steps.actions, steps.flags, n_actions, MIN_CONTEXT_VISITS
-    )
-    for level in islice(levels, max_length):
+    evidence = 0.0
+    for level in levels:
         taken = steps.actions[level.steps]
         own = normalised(level.counts * 1.0)
         inherited = frequencies[situation_of_step[level.steps], taken]
@@ -61,6 +64,7 @@ def estimate_behaviour(steps: EncodedSteps, max_length: int = MAX_CONTEXT_LENGTH
         n_parameters = np.count_nonzero(own, axis=1) - 1
         cost = np.log(len(own) + 1) + n_parameters * np.log(level.counts.sum(axis=1)) / 2
         is_new = gain > cost + EVIDENCE_NATS
+        evidence += (gain - cost - EVIDENCE_NATS)[is_new].sum()
         moved = is_new[level.ids]
         new_index = len(situations) + is_new.cumsum() - 1
         situation_of_step[level.steps[moved]] = new_index[level.ids[moved]]
@@ -70,7 +74,19 @@ def estimate_behaviour(steps: EncodedSteps, max_length: int = MAX_CONTEXT_LENGTH
     np.add.at(counts, (situation_of_step, steps.actions), 1)
     # Longer situations may have taken nearly all of a situation's steps, so it needs a prior.
     probabilities = normalised(counts + MIN_CONTEXT_VISITS * frequencies)
-    return Behaviour(situations, counts, probabilities, situation_of_step)
+    return Behaviour(situations, counts, probabilities, situation_of_step), evidence
+
+
+def estimate_behaviour(steps: EncodedSteps, max_length: float = np.inf) -> Behaviour:
+    """Return the better of two context trees, of which one begins with the actions alone."""
+    arguments = steps.actions, steps.flags, len(steps.alphabet.action_names), MIN_CONTEXT_VISITS
+
+    def grow(first_levels: Iterable[Contexts]) -> tuple[Behaviour, float]:
+        later_levels = contexts_by_length(steps.observations, *arguments)
+        levels = chain(first_levels, islice(later_levels, MAX_CONTEXT_LENGTH))
+        return _grow_tree(steps, (x for x in levels if x.entries.shape[1] <= max_length))
+
+    return max(grow([]), grow(action_contexts(*arguments)), key=lambda tree: tree[1])[0]
 
 
 def _dependence_z_score(clues: Array, actions: Array) -> float:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...core.contexts import START, Context
-from ...core.histories import history_indices
+from ...core.contexts import ANY, START, Context
 from ...core.windows import Windows
 from ...policies.automata import Automaton
 from ...policies.controllers import Controller, minimise_controller
@@ -21,32 +20,60 @@ def _longest_suffix(context: Context, among: dict[Context, int]) -> int:
     return next(among[context[i:]] for i in range(len(context) + 1) if context[i:] in among)
 
 
-def situation_tracker(behaviour: Behaviour, n_observations: int) -> tuple[Automaton, Array]:
-    """Return the behaviour policy as an automaton, and the situation that each node stands for.
+def _suffix_automaton(
+    situation_of: dict[Context, int], n_actions: int, n_observations: int
+) -> tuple[Array, Array]:
+    """Return ``updates[node, a, o]``, and the longest of the situations at each node.
 
     A node is the longest suffix of the history that is a situation, or the beginning of one, as in
-    the string search of Aho and Corasick (1975).
+    the string search of Aho and Corasick (1975). START is -1, so it has the last row of actions.
     """
-    beginnings = {s[:end] for s in behaviour.situations for end in range(len(s), 0, -2)}
+    beginnings = {s[:end] for s in situation_of for end in range(len(s), 0, -2)}
     contexts = sorted(beginnings | {()}, key=lambda context: (len(context), context))
     node_of = {context: node for node, context in enumerate(contexts)}
-    situation_of = {context: i for i, context in enumerate(behaviour.situations)}
-    n_actions = behaviour.counts.shape[1]
-    bytes_per_node = BYTES_PER_NUMBER * (n_actions + 1) * n_observations
-    require_memory("situations", len(contexts), lambda n: bytes_per_node * n, " of the players")
     extensions: dict[Context, list[Context]] = {context: [] for context in contexts}
     for context in contexts[1:]:
         extensions[context[:-2]].append(context)
-    # START is -1, so the last row of actions holds the steps that begin an episode.
+    bytes_per_node = BYTES_PER_NUMBER * (n_actions + 1) * n_observations
+    require_memory("situations", len(contexts), lambda n: bytes_per_node * n, " of the players")
     updates = np.zeros((len(contexts), n_actions + 1, n_observations), dtype=np.int64)
     for node, context in enumerate(contexts):
         updates[node] = updates[_longest_suffix(context[1:], node_of)]
         for longer in extensions[context]:
-            after = longer[-2] if len(longer) > 1 else slice(None)
-            updates[node, after, longer[-1]] = node_of[longer]
-    situations = np.array([_longest_suffix(context, situation_of) for context in contexts])
-    probabilities = behaviour.probabilities[situations]
-    return Automaton(updates[0, START], updates[:, :START], probabilities), situations
+            a = longer[-2] if len(longer) > 1 else slice(None)
+            o = slice(None) if longer[-1] == ANY else longer[-1]
+            updates[node, a, o] = node_of[longer]
+    return updates, np.array([_longest_suffix(context, situation_of) for context in contexts])
+
+
+def situation_tracker(behaviour: Behaviour, n_observations: int) -> tuple[Automaton, Array]:
+    """Return the behaviour policy as an automaton, and the situation that each node stands for.
+
+    A node is a pair: one node that follows the actions alone, and one that follows everything.
+    """
+    n_actions = behaviour.counts.shape[1]
+    (rota_updates, rota_situations), (updates, situations) = (
+        _suffix_automaton(
+            {s: i for i, s in enumerate(behaviour.situations) if not s or (ANY in s) == is_rota},
+            n_actions,
+            n_observations,
+        )
+        for is_rota in (True, False)
+    )
+
+    def next_pairs(pairs: Array) -> Array:
+        rota_nodes, nodes = np.divmod(pairs, len(updates))
+        return np.asarray(rota_updates[rota_nodes] * len(updates) + updates[nodes])
+
+    first = next_pairs(np.array([0]))[0, START]
+    pairs = frontier = np.unique(first)
+    while len(frontier):
+        frontier = np.setdiff1d(next_pairs(frontier)[:, :START], pairs)
+        pairs = np.union1d(pairs, frontier)
+    rota_nodes, nodes = np.divmod(pairs, len(updates))
+    latest = np.maximum(rota_situations[rota_nodes], situations[nodes])
+    successors = pairs.searchsorted(next_pairs(pairs)[:, :START])
+    return Automaton(pairs.searchsorted(first), successors, behaviour.probabilities[latest]), latest
 
 
 def likeliest_actions(automaton: Automaton, steps: EncodedSteps) -> Controller:
@@ -67,7 +94,7 @@ def random_clone(steps: EncodedSteps, behaviour: Behaviour) -> WindowPolicy:
     """
     observations = steps.alphabet.observation_names
     actions = steps.alphabet.action_names
-    length = len(behaviour.situations[-1]) // 2 + 1
+    length = max(map(len, behaviour.situations)) // 2 + 1
     while length > 1 and (len(observations) * len(actions)) ** length > (
         MAX_CLONE_WINDOWS * len(actions)
     ):
@@ -75,12 +102,9 @@ def random_clone(steps: EncodedSteps, behaviour: Behaviour) -> WindowPolicy:
     windows = Windows(
         len(observations), len(actions), length, observations=observations, actions=actions
     )
-    behaviour = estimate_behaviour(steps, max_length=2 * length - 1)
-    situation_of = {context: i for i, context in enumerate(behaviour.situations)}
-    # A full window need not follow START, but no situation is long enough to notice.
-    histories = (
-        (START, *history_indices(windows.names(w), observations, actions))
-        for w in range(len(windows))
-    )
-    situations = [_longest_suffix(history, situation_of) for history in histories]
-    return WindowPolicy(windows, probabilities=behaviour.probabilities[situations])
+    # With no situation longer than a window, a full window may as well begin the episode.
+    tracker, _ = situation_tracker(estimate_behaviour(steps, 2 * length - 1), len(observations))
+    nodes = [tracker.first]  # of the windows, with an array for each length
+    for _ in range(length - 1):
+        nodes.append(tracker.updates[nodes[-1]].ravel())
+    return WindowPolicy(windows, probabilities=tracker.probabilities[np.concatenate(nodes)])
