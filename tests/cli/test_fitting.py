@@ -1,6 +1,8 @@
 import json
+import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import finwin_tutorial as fw
@@ -30,16 +32,44 @@ def test_it_reports_saves_and_draws_what_the_library_finds():
     )
     assert [tuple(row.values()) for row in printed["candidates"]] == list(result.candidates.rows)
     assert (printed["episodes"], printed["steps"]) == (50, 1500)
-    assert "2 hidden states" in Path("c.svg").read_text()
+    assert fw.Forecast(**printed["logged"]) == result.logged
+    assert printed["imitates"] is False and printed["warnings"] == []
+    table, description = result.policy.describe(), printed["description"]
+    rules = [(x["history"], x["action"], x["share"], x["right"]) for x in description["rules"]]
+    assert rules == list(table.rows) and f" {int(100 * description['covers'])}% " in repr(table)
+    drawing = Path("c.svg").read_text("utf-8")
+    assert "2 hidden states" in drawing and "the players" in drawing
     text = finwin(*FIT, "--seed", 3).stdout
-    assert repr(result) in text and repr(result.policy) in text
+    assert repr(result) in text and repr(table) in text
 
 
-def test_a_window_policy_is_printed_with_its_counts(monkeypatch):
-    monkeypatch.setattr("finwin_tutorial.beyond.model_selection.selection.HMM_STATE_COUNTS", (2,))
-    rows = (f"{t % 40},{t % 3},{int(t % 40 % 2 == t % 3)}\n" for t in range(1500))
+@pytest.fixture
+def hasty(monkeypatch):
+    monkeypatch.setattr("finwin_tutorial.beyond.model_selection.contest.HMM_STATE_COUNTS", (2,))
+
+
+def test_a_window_policy_is_printed_as_rules_with_their_shares(monkeypatch):
+    monkeypatch.setattr("finwin_tutorial.beyond.model_selection.contest.HMM_STATE_COUNTS", ())
+    draws = np.random.default_rng(0).integers([8, 2], size=(1500, 2))
+    rows = (f"{o},{a},{int((o == 5) == a)}\n" for o, a in draws)
     Path("log.csv").write_text("observation,action,reward\n" + "".join(rows))
-    assert "times seen" in finwin("fit", "log.csv", "--discount", 0.5).stdout
+    text = finwin("fit", "log.csv", "--discount", 0.5).stdout
+    assert "a window policy" in text and "share of steps" in text
+    assert re.search(r"^\.\.\. 5 +1 +0\.1\d\d +1\.000\nanything +0 ", text, re.MULTILINE)
+
+
+def test_a_copy_is_reported_as_one_with_each_warning_after_the_result(hasty):
+    names = {"observation_names": ["<b>$x^$", "y"], "action_names": ["$_$", "z"]}
+    shown = np.random.default_rng(0).integers(2, size=(20, 10))
+    write_log("log.csv", [fw.Trajectory(o, o, o[::-1], **names) for o in shown])
+    printed = json.loads(finwin(*FIT, "--json", "--plot", "c.svg").stdout)
+    assert printed["imitates"] is True and printed["description"]["covers"] == pytest.approx(1)
+    assert "copies the players" in printed["warnings"][0] and "too few" in printed["warnings"][-1]
+    assert "their copy" in Path("c.svg").read_text("utf-8")
+    result = finwin(*FIT)
+    assert result.exit_code == 0 and "too few" not in result.stdout
+    assert all(result.stderr.count(each) == 1 for each in printed["warnings"])
+    assert result.output.index("share right") < result.output.index(printed["warnings"][0])
 
 
 @pytest.mark.parametrize(

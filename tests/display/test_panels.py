@@ -5,6 +5,7 @@ import pytest
 
 import finwin_tutorial as fw
 from finwin_tutorial.display import belief_panel, candidates_panel, curves_panel, run_panel
+from finwin_tutorial.display.panels import gain_panel
 from tests.arguments import Case, Together, assert_it_matters, each_argument
 from tests.display.reading import contents, drawn, legend, words
 from tests.helpers import coin
@@ -70,7 +71,30 @@ def test_the_candidates_are_drawn_as_far_behind_as_they_are():
     rows = ("2 hidden states", -1.0, 0.5, "chosen"), ("a window of 1", -2.0, 7.0, "")
     ax = drawn(candidates_panel(fw.Learned(None, None, None, "", rows)))
     assert [bar.get_width() for bar in ax.patches] == [0.5, 7]
-    assert [text.get_text() for text in ax.texts] == ["chosen", ""]
+    assert [text.get_text() for text in ax.texts] == ["★ chosen", ""]
+
+
+def test_the_best_fit_of_a_copy_has_the_star_and_its_rivals_have_none():
+    rows = ("2 hidden states", -1.0, 0.5, "about as good"), ("4 hidden states", -1, 0, "best fit")
+    ax = drawn(candidates_panel(fw.Learned(None, None, None, "", rows)))
+    assert words(ax) == ["about as good", "★ best fit"]
+
+
+@pytest.mark.parametrize(("imitates", "name"), [(False, "the policy"), (True, "their copy")])
+def test_the_gain_is_drawn_as_two_values_with_their_intervals(imitates, name):
+    forecast, logged = fw.Forecast(7, 3, 8), fw.Forecast(2, 1, 4)
+    ax = drawn(gain_panel(fw.Learned(None, None, forecast, "", (), logged, imitates)))
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["the players", name]
+    assert [bar.lines[0].get_ydata().tolist() for bar in ax.containers] == [[2], [7]]
+    assert [x.get_segments()[0].tolist() for x in ax.collections] == [
+        [[0, 1], [0, 4]],
+        [[1, 3], [1, 8]],
+    ]
+
+
+def test_without_the_players_value_the_forecast_is_drawn_alone():
+    ax = drawn(gain_panel(fw.Learned(None, None, fw.Forecast(7, 7, 7), "", ())))
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["the policy"]
 
 
 PROBE = fw.make("probe")

@@ -25,6 +25,11 @@ def slope(k):
     return Chart("x", "y").line([0, 1], [0, k])
 
 
+def test_a_file_holds_every_panel():
+    drawing = export([Chart(name, "y").line([0, 1], [0, 1]) for name in ("ebb", "flow")], "svg")
+    assert b"ebb" in drawing and b"flow" in drawing
+
+
 CASES = [
     Case(
         show,

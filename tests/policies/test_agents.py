@@ -8,6 +8,8 @@ import pytest
 from hypothesis import given
 
 import finwin_tutorial as fw
+from finwin_tutorial.policies.agents import with_typical_play
+from finwin_tutorial.policies.simulation import Play
 from tests import plain
 from tests.arguments import Case, assert_it_matters, each_argument
 from tests.core.examples import ENV
@@ -49,6 +51,26 @@ def test_an_agent_refuses_an_unknown_observation_later_on_and_can_go_on():
     assert agent.act(0) == 1
 
 
+def test_a_description_matches_names_to_the_models_and_refuses_what_the_policy_lacks():
+    policy = left_then_right(["x", "y"])
+    env = coin(observations=["y", "x"], actions=["right", "left"], observation=[[0.2, 0.8]] * 2)
+    assert [row[:2] for row in policy.describe(env).rows] == [
+        ("... y", "right"),
+        ("anything", "left"),
+    ]
+    with pytest.raises(ValueError, match="'y', which the policy does not know"):
+        always("left", ["x"], ["left", "right"]).describe(env)
+    with pytest.raises((TypeError, ValueError), match="env"):
+        policy.describe("tiger")
+
+
+def test_typical_play_goes_to_an_equal_copy_and_gives_way_to_a_model():
+    policy = fw.WindowPolicy(fw.Windows(2, 2, 1), [0, 1])
+    copy = with_typical_play(policy, Play(np.array([1, 1]), np.array([1, 1]), np.array([1, 0])))
+    assert copy == policy and copy.describe().rows == (("anything", "a1", 1, 1),)
+    assert len(policy.describe().rows) == len(copy.describe(coin()).rows) == 2
+
+
 CASES = [
     *(
         Case(
@@ -66,6 +88,12 @@ CASES = [
         fw.WindowPolicy(fw.Windows(2, 2, 1), [0, 1]).agent().act,
         {"observation": 0},
         {"observation": 1},
+    ),
+    Case(
+        fw.WindowPolicy(fw.Windows(2, 2, 1), [0, 1]).describe,
+        {},
+        {"env": coin()},
+        view=lambda table: table.rows,
     ),
 ]
 

@@ -120,6 +120,16 @@ def test_what_was_pickled_can_be_used(release):
             old[name].something_new = 1
 
 
+def test_a_pickled_policy_describes_itself_and_a_result_needs_no_players_value(release):
+    for name, then in pickles(release).items():
+        now = fresh_specimens()[name]
+        if isinstance(then, fw.Learned):
+            assert then.logged is None and then.imitates is False and repr(then) == repr(now)
+            then, now = then.policy, now.policy
+        if isinstance(then, fw.WindowPolicy | fw.Controller):
+            assert then.describe().rows == now.describe().rows != ()
+
+
 def test_a_pickled_agent_plays_on_from_where_it_was(release):
     if not (release / "agents.zip").exists():
         assert "finwin_tutorial:Agent" not in (release / "interface.json").read_text()

@@ -3,7 +3,12 @@
 import numpy as np
 import pytest
 
-from finwin_tutorial.support.probability import cumulative_probabilities, draw, normalised
+from finwin_tutorial.support.probability import (
+    cumulative_probabilities,
+    draw,
+    draw_rows,
+    normalised,
+)
 
 
 @pytest.mark.parametrize("size", [1e-300, 1e-13, 1, 1e300])
@@ -19,3 +24,12 @@ def test_a_draw_follows_the_chances_and_never_gives_the_impossible():
     assert cumulative_probabilities(np.array([[0.1] * 10, [2] + [0] * 9]))[:, -1].tolist() == [1, 1]
     uniforms = Fixed([1 - 2**-53, 0.25, 0.2499, 0.0])
     assert [draw(np.array([0, 0.25, 0, 0.75, 0]), uniforms) for _ in range(4)] == [1, 1, 3, 3]
+
+
+def test_each_row_is_drawn_from_with_its_own_number_and_never_gives_the_impossible():
+    class Fixed:
+        def random(self, shape):
+            return np.reshape([0.0, 0.2499, 0.25, 1 - 2**-53, 1 - 2**-53], shape)
+
+    rows = np.array([[0, 0.25, 0, 0.75] + [0] * 7] * 4 + [[0.1] * 10 + [0]])
+    assert draw_rows(rows, Fixed()).tolist() == [1, 1, 3, 3, 9]

@@ -1,5 +1,6 @@
 """One iteration of Baum-Welch, against a sum over every hidden path, and hmmlearn."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -23,11 +24,20 @@ from tests.strategies import logs, seeds
 pytestmark = pytest.mark.filterwarnings("error")
 
 
+def with_behaviour(steps, model, emits):
+    """Give each state its own odds of the actions, which count only if it ``emits`` them."""
+    n_states, n_actions = model.start.shape[1], len(model.transition)
+    odds = np.random.default_rng(0).dirichlet(np.ones(n_actions), n_states)
+    alphabet = replace(steps.alphabet, emits_actions=emits)
+    return replace(steps, alphabet=alphabet), model._replace(behaviour=odds)
+
+
 @settings(max_examples=15)
 @given(logs(), seeds)
-def test_the_plain_passes_sum_over_every_hidden_path(runs, seed):
+@pytest.mark.parametrize("emits", [False, True], ids=["actions given", "actions emitted"])
+def test_the_plain_passes_sum_over_every_hidden_path(emits, runs, seed):
     runs = [run[:4] for run in runs[:3]]
-    steps, model = encode_and_initialise(runs, 2, seed)
+    steps, model = with_behaviour(*encode_and_initialise(runs, 2, seed), emits)
     symbols, alphabet = iter(steps.symbols), steps.alphabet
     total, transition = 0, np.zeros_like(model.transition)
     for run in runs:
@@ -42,6 +52,7 @@ def test_the_plain_passes_sum_over_every_hidden_path(runs, seed):
                     model.transition[a, s, after] * model.termination[a, s, int(last and run.ended)]
                 )
                 weight *= model.reward[alphabet.action_outcome[y], s, alphabet.reward_bin[y]]
+                weight *= model.behaviour[s, a] if emits else 1
                 weight *= 1 if last else model.emission[a, after, run.observations[t + 1]]
             weights[path] = weight
         total += np.log(sum(weights.values()))
@@ -60,6 +71,22 @@ def test_no_iteration_lowers_the_likelihood(runs, seed):
         model, plain = m_step(counts, steps.alphabet), [*plain, counts.log_likelihood]
     overrelaxed = [run_em(start, steps, n).counts.log_likelihood for n in range(8)]
     assert min(np.diff(plain)) > -1e-6 and min(np.diff(overrelaxed)) > -1e-6
+
+
+@settings(max_examples=10)
+@given(logs(), seeds)
+def test_with_emitted_actions_the_batched_passes_agree_and_the_likelihood_rises(runs, seed):
+    steps, model = with_behaviour(*encode_and_initialise(runs, 3, seed), emits=True)
+    counts = e_step(model, steps)
+    assert_same(BatchedForwardBackward(steps, 3).e_step(model, sum_rewards=True), counts)
+    assert (
+        e_step(m_step(counts, steps.alphabet), steps).log_likelihood > counts.log_likelihood - 1e-6
+    )
+
+
+def test_the_behaviour_is_each_actions_share_of_the_steps_that_left_a_state():
+    counts, steps = counted(record(OBSERVATIONS, PATH, actions=[0, 1, 1, 0, 0], ended=True))
+    assert_same(m_step(counts, steps.alphabet).behaviour, [[0, 1], [0.75, 0.25]])
 
 
 def test_an_iteration_with_one_action_is_hmmlearns():

@@ -1,150 +1,39 @@
-"""The rules by which a candidate is chosen, doubted and described, and ``learn_from`` whole."""
+"""``learn_from`` whole, on random play and on the logs of players with habits."""
 
 import json
 import pickle
+import re
 import warnings
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import finwin_tutorial as fw
-from finwin_tutorial.beyond.em.encoding import encode_steps
-from finwin_tutorial.beyond.model_selection import selection
-from finwin_tutorial.beyond.model_selection.candidates import HMMCandidate, Split
-from finwin_tutorial.beyond.model_selection.scores import Score
-from finwin_tutorial.beyond.model_selection.selection import (
-    _selection_warnings,
-    _summary,
-    held_out_mask,
-    near_best_candidates,
-)
+from finwin_tutorial.beyond.model_selection import contest
 from finwin_tutorial.files.policies import as_json
 from tests.arguments import Case, assert_it_matters, each_argument
 from tests.beyond.model_selection.helpers import shift_register
-from tests.helpers import try_or_cash
+from tests.beyond.offline.helpers import (
+    climbing,
+    kept_by,
+    loans,
+    looks_then_bets,
+    random_episodes,
+    record,
+    repeats_what_paid,
+    ruinous,
+    swapping,
+    t_maze_expert,
+    tiger_expert,
+)
+from tests.helpers import python, try_or_cash
 from tests.released.specimens import lopsided
 from tests.strategies import logs
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-
-def score(outcomes, rewards=0):
-    """The score of one step, so that a difference is a lead in standard errors."""
-    return Score(np.array([float(outcomes)]), np.array([float(rewards)]))
-
-
-TWO_STATES = HMMCandidate(2, score(0), None)
-
-
-def split(held, pairs=1, n=1000, starts=(True,)):
-    """Runs that go round so many of 48 pairs of observation and action."""
-    observations, actions = np.divmod(np.arange(n) % pairs, 6)
-    sizes = {"n_observations": 8, "n_actions": 6}
-    steps = encode_steps(
-        [fw.Trajectory(observations, actions, [0] * n, **sizes, started=x) for x in starts]
-    )
-    return Split(steps, np.arange(len(steps)) < held, 0.9)
-
-
-@pytest.mark.parametrize(("blocks", "held"), [(1, 1), (2, 1), (7, 1), (8, 2), (50, 10)])
-def test_a_fifth_of_the_blocks_is_held_out_whole_and_at_least_one(blocks, held):
-    marked = held_out_mask(np.repeat(np.arange(blocks), 3), np.random.default_rng(0))
-    assert sorted(marked.reshape(-1, 3).sum(axis=1)) == [0] * (blocks - held) + [3] * held
-
-
-@pytest.mark.parametrize(
-    ("scores", "kept"),
-    [
-        ([(-2, 0), (0, 0), (-2.1, 0)], [0, 1]),
-        ([(0, -2.1), (-50, 0)], [1]),
-        ([(0, -2), (-50, 0)], [0]),
-        ([(0, -9), (-50, 0), (0, -100)], [0]),
-        ([(0, -11), (-50, 0), (0, -100)], [1]),
-        ([(0, -1.5), (-1, 0), (-3, 0)], [0, 1, 2]),
-    ],
-    ids=["near", "rewards first", "unclear", "slight", "not slight", "by the total"],
-)
-def test_those_near_the_best_on_rewards_and_then_on_everything_keep_their_order(scores, kept):
-    candidates = [HMMCandidate(i, score(*pair), None) for i, pair in enumerate(scores)]
-    assert [each.n_states for each in near_best_candidates(candidates)] == kept
-
-
-@pytest.mark.parametrize(
-    ("pairs", "needed", "advice"),
-    [
-        (1, 250, "1,250."),
-        (25, 250, "1,250."),
-        (26, 260, "1,300, or merge rare observations."),
-        (48, 480, "2,400, or merge rare observations."),
-    ],
-)
-def test_a_choice_needs_250_held_out_steps_and_ten_for_each_pair_that_occurs(pairs, needed, advice):
-    (warning,) = _selection_warnings(split(needed - 1, pairs), TWO_STATES)
-    assert "1,000 steps are too few" in warning and warning.endswith(f"Log at least {advice}")
-    assert not _selection_warnings(split(needed, pairs), TWO_STATES)
-
-
-@pytest.fixture
-def tried(monkeypatch):
-    """Return the candidates' names, if the fits and one window were to score as given."""
-
-    def tried(fits, window, room=16):
-        def require(steps, size):
-            if size > room:
-                raise fw.TooLargeError("No room.")
-
-        scores = map(score, fits)
-        monkeypatch.setattr(selection, "require_fit_memory", require)
-        monkeypatch.setattr(selection, "fit_with_restarts", lambda *_: SimpleNamespace(counts=None))
-        monkeypatch.setattr(selection, "hmm_score", lambda *_: next(scores))
-        monkeypatch.setattr(selection, "window_scores", lambda *_: [score(window)])
-        found = selection._fit_candidates(split(2, n=10), np.random.default_rng(0), lambda _: None)
-        return [each.name.removesuffix(" hidden states") for each in found]
-
-    return tried
-
-
-def test_the_states_double_until_fewer_would_be_chosen(tried):
-    assert tried([0, 1], window=-9) == ["2", "4", "a window of 1"]
-    assert tried([0, 5, 5], window=-9) == ["2", "4", "8", "a window of 1"]
-
-
-def test_the_states_go_on_doubling_while_a_window_leads(tried):
-    assert tried([0, 0, 0, 0], window=9) == ["2", "4", "8", "16", "a window of 1"]
-
-
-def test_fits_without_room_are_passed_over(tried):
-    assert tried([0], window=9, room=2) == ["2", "a window of 1"]
-    assert tried([], window=9, room=0) == ["a window of 1"]
-
-
-@pytest.mark.parametrize(
-    ("starts", "said"), [([True], True), ([True, False, False], True), ([True, True], False)]
-)
-def test_the_summary_says_if_fewer_than_two_records_show_the_start(starts, said):
-    assert (
-        "average over the run" in _summary(split(5, starts=starts), TWO_STATES, 1, None)
-    ) == said
-
-
-def test_the_summary_counts_the_rivals_the_steps_and_the_nodes():
-    def summary(rivals, nodes):
-        names = {"observation_names": ["o"], "action_names": ["a"]}
-        policy = fw.Controller([0] * nodes, [[(n + 1) % nodes] for n in range(nodes)], [0], **names)
-        return _summary(split(200), TWO_STATES, rivals, policy)
-
-    assert "It predicted the 200 held-out steps clearly best." in summary(1, 1)
-    assert "simplest of 2 that predicted the 200 held-out steps about equally" in summary(2, 1)
-    assert "with 1 node, planned from the other 800 steps" in summary(1, 1)
-    assert "with 2 nodes," in summary(1, 2)
-
-
-@pytest.fixture
-def hasty(monkeypatch):
-    """Spend little on hidden states, where they cannot win."""
-    monkeypatch.setattr("finwin_tutorial.beyond.model_selection.selection.HMM_STATE_COUNTS", (2,))
+PROBE = fw.make("probe")
 
 
 @pytest.fixture(scope="module")
@@ -193,7 +82,7 @@ def test_a_window_is_chosen_where_the_states_are_too_many(bars, hasty):
 
 def test_a_player_with_a_longer_memory_is_warned_of(hasty):
     with pytest.warns(fw.ResultWarning, match="depend on more than the chosen window of [23]"):
-        fw.learn_from(shift_register(8000, sticky=0.5), discount=0.5, seed=0)
+        fw.learn_from(shift_register(8000, sticky=0.5, back=5), discount=0.5, seed=0)
 
 
 @settings(max_examples=6)
@@ -209,6 +98,232 @@ def test_a_short_log_gives_a_policy_and_one_warning(runs):
 def test_a_log_too_short_to_split_is_refused():
     with pytest.raises(ValueError, match="has 4 steps"):
         fw.learn_from(fw.sample(lopsided(), 4), discount=0.5)
+
+
+def test_random_play_is_valued_and_clearly_improved_on(learned):
+    env = lopsided()
+    coin_toss = fw.WindowPolicy(fw.Windows.of(env, 1), probabilities=[[0.5, 0.5]] * 2)
+    assert learned.logged.low < fw.evaluate(coin_toss, env) < learned.logged.high
+    assert learned.logged.high - learned.logged.low < 0.6 and not learned.imitates
+    assert "gain is clear" in learned.summary and "State s1" in learned.summary
+
+
+def test_a_learned_policy_describes_its_play_in_the_fit_until_it_is_saved(learned, tmp_path):
+    policy = learned.policy
+    table = policy.describe()
+    assert "fitted model" in repr(table) and table.rows == policy.describe(learned.model).rows
+    assert pickle.loads(pickle.dumps(policy)).describe().rows == table.rows
+    fw.save(policy, tmp_path / "policy.json")
+    loaded = fw.load(tmp_path / "policy.json")
+    assert loaded == policy and hash(loaded) == hash(policy)
+    assert "equally likely" in repr(loaded.describe())
+    assert loaded.describe(lopsided()).rows == policy.describe(lopsided()).rows
+
+
+def learn(runs, discount=0.9):
+    """Return the result, and its one warning or else ""."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", fw.ResultWarning)
+        result = fw.learn_from(runs, discount=discount, seed=0)
+    assert len(caught) <= 1
+    return result, "".join(str(each.message) for each in caught)
+
+
+def holds(forecast, value, slack=1e-9):
+    return forecast.low - slack <= value <= forecast.high + slack
+
+
+@pytest.fixture(params=["smallest fit", pytest.param("every fit", marks=pytest.mark.slow)])
+def either_panel(request):
+    if request.param == "smallest fit":
+        request.getfixturevalue("hasty")
+
+
+def test_a_perfect_tiger_player_is_copied_and_what_was_never_tried_is_named(either_panel):
+    env = fw.make("tiger")
+    result, warning = learn(kept_by(tiger_expert, env, 3000), env.discount)
+    assert result.imitates and fw.evaluate(result.policy, env) == pytest.approx(19.37, abs=1)
+    assert result.forecast.mean == result.logged.mean and holds(result.logged, 19.37)
+    assert "copies the players" in warning and "fall short" not in warning
+    assert "'open-left' after '... hear-left'" in warning
+    assert "copy of the players" in result.summary and "no clear gain" in result.summary
+    verdicts = [row[-1] for row in result.rows]
+    assert verdicts.count("best fit") == 1 and "chosen" not in verdicts
+
+
+def test_a_t_maze_expert_is_copied_with_the_cue_in_mind(hasty):
+    env, value = fw.make("t-maze"), 0.9**3 / (1 - 0.9**4)
+    result, warning = learn(kept_by(t_maze_expert, env, 1500, length=48))
+    assert result.imitates and fw.evaluate(result.policy, env) == pytest.approx(value)
+    assert result.forecast.mean == pytest.approx(value, abs=0.01) and "never tried" in warning
+
+
+def test_a_player_who_repeats_what_paid_and_slips_teaches_how_to_look(hasty):
+    result, _ = learn(kept_by(repeats_what_paid, PROBE, 10_000, slips=0.1))
+    value = fw.evaluate(result.policy, PROBE)
+    assert value > 6 and holds(result.forecast, value) and not result.imitates
+
+
+def test_a_short_rule_with_slips_is_clearly_improved_on(hasty):
+    result, warning = learn(kept_by(looks_then_bets, PROBE, 6000, slips=0.15))
+    assert fw.evaluate(result.policy, PROBE) > 6 > 4.5 > result.logged.high
+    assert "gain is clear" in result.summary and not result.imitates and not warning
+
+
+def test_the_copy_of_a_player_who_goes_by_rewards_and_never_slips_may_fall_short(hasty):
+    result, warning = learn(kept_by(repeats_what_paid, PROBE, 3000))
+    value = fw.evaluate(result.policy, PROBE)
+    assert result.imitates and "may fall short" in warning and "'p' at all" in warning
+    assert value < result.logged.low
+
+
+def test_the_forecast_of_such_a_copy_holds_its_value(either_panel):
+    result, _ = learn(kept_by(repeats_what_paid, PROBE, 3000, seed=2))
+    assert holds(result.forecast, fw.evaluate(result.policy, PROBE), slack=1)
+
+
+def test_one_long_run_of_half_random_play_is_improved_on(hasty):
+    """Each action was tried after everything, though only two steps have no action two back."""
+    result, _ = learn(shift_register(8000, sticky=0.5), 0.5)
+    assert not result.imitates and result.forecast.mean > 2 * result.logged.mean
+
+
+def test_a_grade_that_never_got_a_loan_gets_none_and_is_named():
+    result, warning = learn(loans([0.9, 0.7, 0.5, 0]))
+    answers = [result.policy.agent().act(grade) for grade in "ABCD"]
+    assert answers == ["lend", "lend", "refuse", "refuse"]
+    assert "'lend' after '... D'" in warning
+    assert holds(result.forecast, (0.88 + 0.7) / 4)
+
+
+def test_a_lender_who_goes_by_the_grade_alone_is_not_suspected_of_seeing_more():
+    assert "not in the log" not in learn(loans([0.9, 0.7, 0.5, 0]))[1]
+
+
+def test_staff_who_see_the_hidden_state_are_suspected(hasty):
+    env, rng = fw.make("screening"), np.random.default_rng(1)
+
+    def staff(rows, state):
+        return 0 if rng.random() < 0.6 else 2 - state
+
+    result, warning = learn(kept_by(staff, env, 4000, sees_state=True), env.discount)
+    assert "not in the log" in warning and "gain is clear" not in result.summary
+    assert fw.evaluate(result.policy, env) < result.logged.low and "may earn less" in warning
+
+
+def test_staff_who_go_by_the_last_test_are_not(hasty):
+    env = fw.make("screening")
+    runs = kept_by(lambda rows, seen: [0, 2, 1][seen], env, 4000, slips=0.2)
+    assert "not in the log" not in learn(runs, env.discount)[1]
+
+
+@pytest.mark.parametrize(
+    ("pay", "phrase"),
+    [(ruinous, "rare rewards or losses"), (climbing, "all through each"), (swapping, "log drifts")],
+)
+def test_what_a_log_cannot_show_is_warned_of(hasty, pay, phrase):
+    assert phrase in learn(random_episodes(pay))[1]
+
+
+def test_a_truth_with_more_states_than_any_fit_is_warned_of(monkeypatch):
+    monkeypatch.setattr(contest, "HMM_STATE_COUNTS", (2, 4))
+    rng = np.random.default_rng(0)
+    actions = rng.integers(2, size=3000)
+    rewards = np.sin(actions.cumsum() * np.pi / 20) + rng.normal(0, 0.3, 3000)
+    shown = 1 * (rng.random(3000) < 0.5 + rewards / 3)
+    assert "largest candidate" in learn(record(shown, actions, rewards), 0.5)[1]
+
+
+def odd_log(habit, n=120, episodes=1, shown=(2, 2), named=None, pay=None, **flags):
+    rng, runs = np.random.default_rng(0), []
+    for _ in range(episodes):
+        observations = rng.integers(shown[0], size=n)
+        actions = observations % shown[1] if habit else rng.integers(shown[1], size=n)
+        rewards = rng.normal(actions) if pay is None else np.full(n, pay)
+        runs.append(record(observations, actions, rewards, named or shown, **flags))
+    return runs
+
+
+ODD_LOGS = {
+    "one action": {"shown": (2, 1)},
+    "one observation": {"shown": (1, 2)},
+    "hundreds of observations": {"shown": (300, 2), "n": 30, "episodes": 20},
+    "names never seen": {"named": (4, 4), "n": 10, "episodes": 12},
+    "no rewards": {"pay": 0, "n": 10, "episodes": 12},
+    "one reward": {"pay": -3.3, "n": 10, "episodes": 12},
+    "five steps": {"n": 5},
+    "five steps that end": {"n": 1, "episodes": 5, "ended": True},
+    "single steps that stop": {"n": 1, "episodes": 100},
+    "no start": {"n": 10, "episodes": 12, "started": False},
+}
+
+
+@pytest.mark.parametrize("habit", [False, True], ids=["random", "habit"])
+@pytest.mark.parametrize("name", ODD_LOGS)
+def test_an_odd_log_gives_forecasts_that_its_rewards_allow(hasty, name, habit):
+    runs = odd_log(habit, **ODD_LOGS[name])
+    result, warning = learn(runs, 0.5)
+    rewards = np.concatenate([run.rewards for run in runs]) * (1 if runs[0].ended else 2)
+    for each in (result.forecast, result.logged):
+        assert rewards.min() <= each.low <= each.mean <= each.high <= rewards.max()
+    taken = {run.action_names[a] for run in runs for a in run.actions}
+    assert {row[1] for row in result.policy.describe().rows} <= taken
+    assert "too few" in warning and not re.search(r"\b(nan|inf)\b", repr(result))
+
+
+def test_at_discount_zero_the_players_earn_their_first_rewards(hasty):
+    runs = odd_log(True, n=10, episodes=40)
+    result, _ = learn(runs, 0)
+    assert result.logged.mean == pytest.approx(np.mean([run.rewards[0] for run in runs]))
+
+
+def test_a_habit_is_copied_where_no_fit_has_room():
+    runs = odd_log(True, n=3000)
+    fw.limits.memory = 10**5
+    result, _ = learn(runs)
+    assert all("window" in row[0] for row in result.rows) and result.imitates
+    assert [result.policy.agent().act(o) for o in ("o0", "o1")] == ["a0", "a1"]
+    fw.limits.memory = 100
+    with pytest.raises(fw.TooLargeError, match=r"fw\.limits\.memory"):
+        learn(runs)
+
+
+def test_odd_names_reach_the_warning_whole_and_the_page_escaped(hasty):
+    names = {"observation_names": ["<b>$x$", "<b>1,\n2"], "action_names": ["<i>{0}", "<i>%s"]}
+    runs = odd_log(True, n=10, episodes=20)
+    result, warning = learn(
+        [fw.Trajectory(x.observations, x.actions, x.rewards, **names) for x in runs]
+    )
+    assert "'<i>{0}' after '... <b>1,\\n2'" in warning and "'<b>" in repr(result)
+    page = result._repr_html_() + result.policy.describe()._repr_html_()
+    assert "&lt;i&gt;" in page and not re.search(r"<b>|<i>|\$x\$", page)
+
+
+NUMPY_ALONE = """
+import pickle, sys
+sys.modules.update(dict.fromkeys(["scipy", "matplotlib", "tqdm", "click"]))
+import finwin_tutorial as fw
+from finwin_tutorial.beyond.model_selection import contest
+contest.HMM_STATE_COUNTS = (2,)
+result = fw.learn_from(pickle.load(open(sys.argv[1], "rb")), discount=0.9, seed=0)
+print(result, result.policy.describe(), sep="\\n")
+"""
+
+
+def test_numpy_alone_learns_the_same_from_a_habit(hasty, tmp_path):
+    runs = kept_by(looks_then_bets, PROBE, 1000, slips=0.2, length=20)
+    (tmp_path / "log").write_bytes(pickle.dumps(runs))
+    result, _ = learn(runs)
+    printed = python("-c", NUMPY_ALONE, tmp_path / "log")
+    assert printed == f"{result}\n{result.policy.describe()}\n"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["probe", "tiger", "machine", "screening", "t-maze"])
+def test_random_play_in_a_bundled_model_passes_in_silence(name):
+    env = fw.make(name)
+    result, warning = learn(fw.sample_episodes(env, 20_000, length=60, seed=0), env.discount)
+    assert warning == "" and not result.imitates
 
 
 LOG = {"trajectories": fw.sample(lopsided(), 300, seed=0)[:60], "discount": 0.5, "seed": 0}

@@ -1,0 +1,98 @@
+"""What the players never tried, and how much of a policy's play needs it."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from finwin_tutorial.beyond.em.encoding import encode_steps
+from finwin_tutorial.beyond.offline.positivity import (
+    never_tried_text,
+    off_limits,
+    unsupported_share,
+)
+from finwin_tutorial.policies.automata import Automaton
+from finwin_tutorial.policies.simulation import Play
+from tests.beyond.offline.helpers import encoded, loans, record
+from tests.strategies import logs, seeds
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.mark.parametrize(
+    ("counts", "expected"),
+    [
+        ([[50, 0], [0, 50]], [[0, 1], [1, 0]]),
+        ([[50, 50], [0, 0]], []),
+        ([[50, 0], [0, 0]], [[0, 1], [1, 1]]),
+        ([[980, 20], [30, 0]], []),
+        ([[981, 19], [30, 0]], [[1, 1]]),
+        ([[950, 30, 3], [30, 0, 0]], []),
+        ([[950, 30, 2], [30, 0, 0]], [[1, 2]]),
+        ([[950, 50], [200, 0]], []),
+        ([[950, 50], [240, 0], [5, 0]], [[1, 1], [2, 1]]),
+        ([[500, 500], [30, 0]], [[1, 1]]),
+    ],
+    ids=[
+        "no slips",
+        "never visited",
+        "never taken",
+        "twenty slips",
+        "nineteen slips",
+        "three of its own",
+        "two of its own",
+        "eight missing",
+        "ten missing",
+        "a choice is no slip",
+    ],
+)
+def test_an_untried_action_is_off_limits_unless_luck_explains_it(counts, expected):
+    assert np.argwhere(off_limits(np.array(counts, dtype=float))).tolist() == expected
+
+
+@given(logs(), seeds)
+def test_each_episode_counts_by_the_discount_at_its_first_forbidden_step(runs, seed):
+    rng, steps = np.random.default_rng(seed), encode_steps(runs)
+    n_o, n_a = runs[0].n_observations, runs[0].n_actions
+    tracker = Automaton(rng.integers(4, size=n_o), rng.integers(4, size=(4, n_a, n_o)), None)
+    forbidden, discount = rng.random((4, n_a)) < 0.25, [0.7, 0.7, 0][seed % 3]
+
+    def weight(run):
+        node = tracker.first[run.observations[0]]
+        for t, a in enumerate(run.actions):
+            if forbidden[node, a]:
+                return discount**t
+            node = tracker.updates[node, a, run.observations[(t + 1) % len(run)]]
+        return 0
+
+    play = Play(steps.observations, steps.actions, steps.flags)
+    share = unsupported_share(play, tracker, forbidden, discount)
+    assert share == pytest.approx(np.mean([weight(run) for run in runs]))
+
+
+def test_the_hole_is_named_and_only_for_the_actions_asked_about():
+    steps = encode_steps(loans([0.9, 0.7, 0.5, 0], 400))
+    assert "never tried 'lend' after '... D'." in never_tried_text(steps, np.arange(2))
+    assert never_tried_text(steps, np.array([0])) == ""
+
+
+@pytest.mark.parametrize(("visits", "named"), [(9, False), (12, True)])
+def test_a_hole_is_named_once_more_than_nine_tries_were_due(visits, named):
+    steps = encode_steps([record([0], [1])] * 90 + [record([1], [0])] * visits)
+    assert bool(never_tried_text(steps, np.array([1]))) == named
+
+
+def test_a_hole_may_lie_after_an_action():
+    observations = np.random.default_rng(0).integers(2, size=200)
+    text = never_tried_text(encoded(observations, np.arange(200) % 2), np.array([1]))
+    assert text.endswith("'a1' after '... a1, (any)'.")
+
+
+def test_three_holes_are_listed_with_the_commonest_first():
+    observations = np.repeat(np.arange(6), [300, 30, 40, 70, 50, 60])
+    text = never_tried_text(encoded(observations, 1 * (observations == 0), sizes=(6, 2)), [1])
+    assert "'a1' after '... o3' or '... o5' or '... o4' or 2 more." in text
+
+
+def test_four_actions_are_listed_and_one_never_taken_needs_no_place():
+    text = never_tried_text(encoded([0] * 5, [0] * 5, sizes=(1, 7)), np.arange(7))
+    assert "'a1' at all; nor 'a2' at all" in text and "'a4' at all; nor 2 more actions" in text
