@@ -117,10 +117,11 @@ def _trials(libraries):
     for env in unseen_problems():
         rng = np.random.default_rng(0)
         best = fw.optimal_value(env, seconds=3).lower
-        horizon = round(7 / (1 - env.discount))
+        horizon = round(6 / (1 - env.discount))
         for name, (explores, player) in players(env, rng).items():
-            games = record(env, player, 500 * horizon, horizon, rng)
-            earns = np.mean([np.polyval(rewards[::-1], env.discount) for _, _, rewards, _ in games])
+            games = record(env, player, 2000 * horizon, horizon, rng)
+            returns = [np.polyval(rewards[::-1], env.discount) for _, _, rewards, _ in games]
+            earns = np.mean(returns)
             log = record(env, player, LOG_STEPS, EPISODE_STEPS, rng)
             reports = [learn(library, env, log) for library in libraries]
             values = [round(x, 2) for x in (best, earns, *(each["value"] for each in reports))]

@@ -82,7 +82,9 @@ def allow_for_confounding(
     logged: Forecast,
 ) -> Choice:
     """If the players may have seen more than the log shows, widen the forecast to allow for it."""
-    floor = min(choice.forecast.low, logged.low) - negligible_gain(split.steps, split.discount)
+    low = choice.forecast.low
+    half_the_gain = max(0, low - logged.mean) / 2
+    floor = low - half_the_gain - negligible_gain(split.steps, split.discount)
     value = value_if_players_saw_more(choice.policy, floor, candidates, split, behaviour)
     if value is None:
         return choice

@@ -22,8 +22,8 @@ NEGLIGIBLE_REWARD_NATS = 0.02  # a step: a candidate that loses less has explain
 CONFOUNDING_WARNING = (
     "The players may have seen something that is not in the log: it is well explained if their "
     "actions depend on the hidden state itself. The actions then get credit that they have not "
-    "earned, and the policy may earn far less than it seems to. Ask what the players went by, and "
-    "log that, or log some random play."
+    "earned, and the policy may earn far less than it seems to. Do not put it in their place: ask "
+    "what they went by and log that, or log some random play."
 )
 
 
@@ -86,6 +86,12 @@ def loss_warning(choice: Choice, split: Split, behaviour: Behaviour, logged: For
     """Warn if the policy is forecast to earn less than the players, or after habits if it may."""
     forecast = choice.forecast
     rounding = 1e-6 * abs(logged.mean)
+    if choice.imitates and forecast.low > logged.high + rounding:
+        return (
+            "The copy seems to beat the players by leaving out their less usual choices. If those "
+            "were not slips, but had reasons that the log does not show, it may instead do far "
+            "worse than they do. Ask them before you put it in their place."
+        )
     if choice.imitates:
         falls_short = forecast.mean < logged.low - rounding
         if not (falls_short or reacts_to_rewards(split.steps, split.is_held_out, behaviour)):

@@ -50,13 +50,14 @@ def learn_from(
     """Learn a policy from a log, and forecast what it will earn beside what the players earned.
 
     A fifth of the log is held out. Smoothed windows, and fits with 2, 4, 8 and 16 hidden states,
-    learn from the rest and predict it. If the actions were random, the policy is planned in the
+    learn from the rest and predict it. If the actions look random, the policy is planned in the
     fit with the fewest states of those that do about as well as the best, or else in the shortest
     such window. It is evaluated in a model refitted to the held-out steps.
 
-    If the players had habits, each of those candidates proposes a policy and judges all of them.
-    A policy must keep to what the players tried, and beat a copy of them in every judge. If none
-    does, the result is that copy, and ``imitates`` is set. This makes harm rare, not impossible.
+    If the players had habits, each of those fits, and the shortest of those windows, proposes a
+    policy and judges all of them. A policy must keep to what the players tried, and beat a copy of
+    them in every judge. If none does, the result is that copy, and ``imitates`` is set. This
+    makes harm rarer, but not impossible.
 
     One warning lists the reasons for doubt, such as a copy, actions never tried, drift, rare
     events, or a short log. It can only sometimes tell that the players saw more than the log shows.

@@ -31,7 +31,7 @@ def choice_text(choice: Choice, split: Split, n_near_best: int) -> str:
     if choice.imitates:
         return (
             f"Chose a copy of the players, as {kind} that {how}. No planned policy both kept to "
-            "what they tried and beat the copy in every model that predicts the log well. "
+            "what they tried and beat the copy in every model that judged it. "
             f"The best fit: {choice.candidate.name}."
         )
     held_out = f"the {len(split.held_out):,} held-out steps"
@@ -54,7 +54,9 @@ def gain_text(choice: Choice, logged: Forecast) -> str:
     """Say whether the policy is better than the players. It is clearly so if no intervals meet."""
     forecast = choice.forecast
     rounding = 1e-6 * abs(logged.mean)
-    if forecast.low > logged.high + rounding:
+    if forecast.low > logged.high + rounding and choice.imitates:
+        verdict = "That gain is real only if their less usual choices were mere slips"
+    elif forecast.low > logged.high + rounding:
         verdict = "The gain is clear, provided that the log holds all that the players went by"
     elif forecast.high < logged.low - rounding:
         verdict = "That is clearly worse"
