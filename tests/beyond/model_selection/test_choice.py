@@ -91,4 +91,4 @@ def test_a_sign_of_confounding_widens_the_forecast_and_keeps_its_mean(monkeypatc
     )
     found = allow_for_confounding(choice_of(forecast=(3, 2, 4)), [], log(0), None, LOGGED)
     assert numbers(found.forecast) == (3, value or 2, 4) and found.may_be_confounded == bool(value)
-    assert floors == pytest.approx([0.75 - 0.01], abs=1e-3)
+    assert floors == pytest.approx([1.5 - 0.01], abs=1e-3)  # half the sure gain is lost

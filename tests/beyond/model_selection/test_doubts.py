@@ -121,6 +121,8 @@ def test_players_who_slip_leave_no_hole():
         ((6, 4 - 1e-9, 8), {"judged": True}, None),
         ((3.9, 0, 9), {"judged": True, "imitates": True}, "may fall short"),
         ((4, 0, 9), {"judged": True, "imitates": True}, None),
+        ((7, 6, 9), {"judged": True, "imitates": True}, None),
+        ((7, 6.1, 9), {"judged": True, "imitates": True}, "seems to beat"),
     ],
 )
 def test_a_loss_is_warned_of_if_it_is_clear_or_after_habits_possible(

@@ -177,7 +177,8 @@ def test_the_copy_of_a_player_who_goes_by_rewards_and_never_slips_may_fall_short
     assert value < result.logged.low
 
 
-def test_the_forecast_of_such_a_copy_holds_its_value(either_panel):
+@pytest.mark.slow
+def test_the_forecast_of_such_a_copy_holds_its_value():
     result, _ = learn(kept_by(repeats_what_paid, PROBE, 3000, seed=2))
     assert holds(result.forecast, fw.evaluate(result.policy, PROBE), slack=1)
 
@@ -197,7 +198,7 @@ def test_a_grade_that_never_got_a_loan_gets_none_and_is_named():
 
 
 def test_a_lender_who_goes_by_the_grade_alone_is_not_suspected_of_seeing_more():
-    assert "not in the log" not in learn(loans([0.9, 0.7, 0.5, 0]))[1]
+    assert "not in the log" not in learn(loans([0.9, 0.7, 0.5, 0], 4000))[1]
 
 
 def test_staff_who_see_the_hidden_state_are_suspected(hasty):

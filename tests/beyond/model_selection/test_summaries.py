@@ -75,6 +75,11 @@ def test_a_gain_or_a_loss_is_clear_if_the_intervals_do_not_meet(forecast, verdic
     assert verdict in found and found.index("about 5") < found.index(f"about {forecast[0]}")
 
 
+def test_a_copys_gain_is_never_called_clear():
+    found = gain_text(choice_of(forecast=(7, 6.1, 8), imitates=True), LOGGED)
+    assert "slips" in found and "clear" not in found
+
+
 def test_each_state_is_told_by_its_share_what_it_shows_and_what_pays_there():
     counts, steps = counted(
         record([2] * 9 + [0] * 3, [0] * 13, [0] * 5 + [1] * 7, [2] * 5 + [1] * 7),
