@@ -8,25 +8,33 @@ from ..support.tables import Table
 from .simulation import Play
 
 MAX_RULES = 20
+CAUTIONS = 1, 20  # a rough rule may be the best summary, or may hide several exact ones
 MIN_RULE_SHARE = 0.015  # of the steps without the commonest action: a rule must put so many right
 
 
-def _best_rule(level: Contexts, actions: Array, lengths: Array, is_right: Array) -> tuple[int, ...]:
-    """Return how many more steps the best rule of this length gets right, its context, its action.
+def _best_rule(
+    level: Contexts, actions: Array, lengths: Array, is_right: Array, caution: int
+) -> tuple[int, ...]:
+    """Return the gain of the best rule of this length, its context, and its action.
 
     ``lengths`` are those of the rules that now decide the steps. A new rule overrides shorter ones.
+    It gains 1 for each step that it puts right, and loses ``caution`` for each that it puts wrong.
     """
     is_open = lengths[level.steps] < level.entries.shape[1]
     steps = level.steps[is_open]
-    ids = level.ids[is_open]
-    n_contexts, n_actions = level.counts.shape
-    counts = np.bincount(ids * n_actions + actions[steps], minlength=level.counts.size)
-    already_right = np.bincount(ids[is_right[steps]], minlength=n_contexts)
-    gains = counts.reshape(-1, n_actions) - already_right[:, None]
+    n_actions = level.counts.shape[1]
+    cells = level.ids[is_open] * n_actions + actions[steps]
+    right, wrong = (
+        np.bincount(cells[mask], minlength=level.counts.size).reshape(-1, n_actions)
+        for mask in (is_right[steps], ~is_right[steps])
+    )
+    gains = wrong - caution * (right.sum(axis=1, keepdims=True) - right)
     return (int(gains.max()), *divmod(int(gains.argmax()), n_actions))
 
 
-def decision_list(play: Play, n_actions: int) -> tuple[list[tuple[Context, int]], Array]:
+def decision_list(
+    play: Play, n_actions: int, caution: int = 1
+) -> tuple[list[tuple[Context, int]], Array]:
     """Return rules (context, action), and the one that decides each step: the longest that fits."""
     commonest = int(np.bincount(play.actions).argmax())
     min_gain = max(1, round(MIN_RULE_SHARE * np.count_nonzero(play.actions != commonest)))
@@ -36,7 +44,7 @@ def decision_list(play: Play, n_actions: int) -> tuple[list[tuple[Context, int]]
     while levels and len(rules) < MAX_RULES:
         lengths, said = np.array([(len(context), a) for context, a in rules])[rule_of_step].T
         is_right = said == play.actions
-        offers = [_best_rule(level, play.actions, lengths, is_right) for level in levels]
+        offers = [_best_rule(level, play.actions, lengths, is_right, caution) for level in levels]
         i = int(np.argmax([gain for gain, _, _ in offers]))  # the shortest, if they tie
         gain, context, action = offers[i]
         if gain < min_gain:
@@ -49,8 +57,12 @@ def decision_list(play: Play, n_actions: int) -> tuple[list[tuple[Context, int]]
 
 def description_table(play: Play, names: tuple[Names, Names], setting: str) -> Table:
     """Tabulate the decision list of ``play``, longest rule first."""
-    rules, rule_of_step = decision_list(play, len(names[1]))
-    is_right = np.array([action for _, action in rules])[rule_of_step] == play.actions
+    attempts = []
+    for caution in CAUTIONS:
+        rules, rule_of_step = decision_list(play, len(names[1]), caution)
+        is_right = np.array([action for _, action in rules])[rule_of_step] == play.actions
+        attempts.append((rules, rule_of_step, is_right))
+    rules, rule_of_step, is_right = max(attempts, key=lambda attempt: attempt[2].sum())
     rows = []
     for i in sorted(np.unique(rule_of_step), key=lambda i: -len(rules[i][0])):
         context, action = rules[i]

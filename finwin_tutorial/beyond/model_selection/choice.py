@@ -8,8 +8,8 @@ from ...support.arguments import Array
 from ...support.progress import ProgressCallback
 from ..em.fitting import PROGRESS_ITERATIONS
 from ..offline.behaviour import Behaviour
-from ..offline.panel import AnyPolicy, Model, judge, negligible_gain, random_play_ratings, ratings
-from .candidates import Candidate, HMMCandidate, Split
+from ..offline.panel import AnyPolicy, Model, judge, negligible_gain, ratings
+from .candidates import Candidate, Split
 from .confounding import value_if_players_saw_more
 from .contest import near_best_candidates, panel_of
 from .forecasts import Forecast, jackknife, spanning
@@ -62,16 +62,21 @@ def choose_by_panel(
     for candidate, (planned, model, evaluate_on) in zip(judges, plans):
         if planned is policy:
             forecast = spanning(jackknife(evaluate_on, held_out_blocks), values)
-            return Choice(candidate, model, policy, forecast, judged=True)
+            planned_choice = Choice(candidate, model, planned, forecast, judged=True)
+            if forecast.mean >= logged.mean:
+                return planned_choice
+            # The held-out steps put it below the players, and may put it below their clone.
+            policy = judge([], models, split.steps, behaviour)
+            values = ratings(policy, models + others, split.steps)
+            if forecast.mean >= values.min():
+                return planned_choice
     forecast = logged
     if behaviour.counts.max(axis=1).sum() < FAITHFUL_SHARE * len(split.steps):
         margin = (logged.high - logged.low) / 2
         forecast = Forecast(values.mean(), values.min() - margin, values.max() + margin)
-    if reacts_to_rewards(split.steps, split.is_held_out, behaviour):  # which a clone cannot do
-        forecast = spanning(forecast, random_play_ratings(models, split.steps))
-    fits: list[Candidate] = [each for each in candidates if isinstance(each, HMMCandidate)]
-    best = near_best_candidates(fits or candidates)[0]
-    return Choice(best, best.model(split), policy, forecast, judged=True, imitates=True)
+    if reacts_to_rewards(split.steps, split.is_held_out, behaviour):  # no judge knows a clone then
+        forecast = Forecast(min(forecast.mean, logged.mean), -np.inf, forecast.high)
+    return Choice(judges[0], models[0], policy, forecast, judged=True, imitates=True)
 
 
 def allow_for_confounding(

@@ -42,8 +42,10 @@ def value_if_players_saw_more(
             )
             score = hmm_score(fit.counts, held_out, sees_rewards=True)
             lead = paired_z_score(score.total, rival_score)
-            if lead > -SIGNIFICANT_STANDARD_ERRORS:
+            can_tie = each.n_states == 2  # more states can mimic any random choice
+            if lead > (-SIGNIFICANT_STANDARD_ERRORS if can_tie else STRICT_STANDARD_ERRORS):
                 model = pomdp_from_counts(fit.counts, training, split.discount, min_reward)
                 (value,) = ratings(policy, [model], split.steps)
-                return float(value) if lead > STRICT_STANDARD_ERRORS or value < floor else None
+                if lead > STRICT_STANDARD_ERRORS or value < floor:
+                    return float(value)
     return None

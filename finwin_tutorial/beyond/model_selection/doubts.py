@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ...policies.simulation import Play
 from ..offline.behaviour import Behaviour
 from ..offline.diagnostics import drift_warning, rare_events_warning
-from ..offline.positivity import never_tried_text, off_limits
+from ..offline.positivity import long_streak_warning, never_tried_text, off_limits
 from .candidates import Candidate, Split, WindowCandidate
 from .choice import Choice
 from .contest import near_best_candidates
@@ -75,7 +76,9 @@ def positivity_warning(split: Split, behaviour: Behaviour, imitates: bool) -> st
     """Warn of a copy, and of what the players never tried."""
     avoided_actions = np.flatnonzero(off_limits(behaviour.counts).any(axis=0))
     holes = never_tried_text(split.steps, avoided_actions)
-    remedy = "Some random play would help: a log cannot show what was seldom or never tried."
+    remedy = "Some random play would help: a log cannot show what was never tried."
+    if not holes:
+        remedy = "A longer log, with more random play, might show something better."
     if imitates:
         copy = "The policy copies the players, because the log supports nothing better."
         return " ".join(filter(None, [copy, holes, remedy]))
@@ -97,9 +100,9 @@ def loss_warning(choice: Choice, split: Split, behaviour: Behaviour, logged: For
         if not (falls_short or reacts_to_rewards(split.steps, split.is_held_out, behaviour)):
             return ""
         return (
-            "The copy may fall short of the players, who seem to go by their rewards or by "
-            "something else that it cannot see, so do not put it in their place. If each reward is "
-            "known before the next decision, make it part of the observation."
+            "The copy may fall short of the players, so do not put it in their place. The log may "
+            "be too short to copy them from, or they may go by what it cannot see, such as their "
+            "rewards. If each reward is known in time, make it part of the observation."
         )
     if (forecast.low if choice.judged else forecast.high) >= logged.low - rounding:
         return ""
@@ -115,8 +118,9 @@ def doubts(
     split: Split,
     behaviour: Behaviour,
     logged: Forecast,
+    play: Play,
 ) -> list[str]:
-    """Return every warning that applies."""
+    """Return every warning that applies. ``play`` is the policy's, in its model."""
     messages = [
         positivity_warning(split, behaviour, choice.imitates),
         loss_warning(choice, split, behaviour, logged),
@@ -128,6 +132,7 @@ def doubts(
     if choice.may_be_confounded:
         messages.insert(0, CONFOUNDING_WARNING)
     if not choice.imitates:
+        messages.append(long_streak_warning(play, split.steps, split.discount))
         messages.append(longer_memory_warning(split, choice.candidate))
         messages.append(largest_candidate_warning(candidates))
     return list(filter(None, messages))

@@ -22,7 +22,7 @@ class Learned(Record):
         policy: A :class:`Controller` or a :class:`WindowPolicy`, with the log's names.
             Its ``describe()`` says what it does.
         model: The :class:`POMDP` or :class:`WindowMDP` in which it was planned. If the policy
-            ``imitates``, this is the best fit, and nothing was planned in it.
+            ``imitates``, this is the model that fits the log best, and nothing was planned in it.
         forecast: The :class:`Forecast` of its value.
         summary: What was chosen and why, in words.
         rows: The rows of ``candidates``.

@@ -98,14 +98,17 @@ def learn_from(
         else:
             choice = choose_by_score(candidates, split, held_out_blocks)
         choice = choice._replace(forecast=clipped(choice.forecast, *possible))
-        messages = doubts(choice, candidates, split, behaviour, logged)
+        play = play_in(choice.policy, choice.model)
+        messages = doubts(choice, candidates, split, behaviour, logged, play)
     if messages:
         warn("\n".join(messages))
     return Learned(
-        policy=with_typical_play(choice.policy, play_in(choice.policy, choice.model)),
+        policy=with_typical_play(choice.policy, play),
         model=choice.model,
         forecast=choice.forecast,
-        summary=summary(choice, split, len(near_best_candidates(candidates)), logged),
+        summary=summary(
+            choice, split, len(near_best_candidates(candidates)), logged, bool(messages)
+        ),
         rows=_rows(candidates, choice),
         logged=logged,
         imitates=choice.imitates,

@@ -32,7 +32,7 @@ def choice_text(choice: Choice, split: Split, n_near_best: int) -> str:
         return (
             f"Chose a copy of the players, as {kind} that {how}. No planned policy both kept to "
             "what they tried and beat the copy in every model that judged it. "
-            f"The best fit: {choice.candidate.name}."
+            f"The best model: {choice.candidate.name}."
         )
     held_out = f"the {len(split.held_out):,} held-out steps"
     tied = f"{n_near_best} candidates predicted {held_out} about equally well"
@@ -50,12 +50,14 @@ def choice_text(choice: Choice, split: Split, n_near_best: int) -> str:
     )
 
 
-def gain_text(choice: Choice, logged: Forecast) -> str:
+def gain_text(choice: Choice, logged: Forecast, warned: bool = False) -> str:
     """Say whether the policy is better than the players. It is clearly so if no intervals meet."""
     forecast = choice.forecast
     rounding = 1e-6 * abs(logged.mean)
     if forecast.low > logged.high + rounding and choice.imitates:
         verdict = "That gain is real only if their less usual choices were mere slips"
+    elif forecast.low > logged.high + rounding and warned:
+        verdict = "The gain is clear in the models, but read the warning"
     elif forecast.low > logged.high + rounding:
         verdict = "The gain is clear, provided that the log holds all that the players went by"
     elif forecast.high < logged.low - rounding:
@@ -69,8 +71,12 @@ def gain_text(choice: Choice, logged: Forecast) -> str:
     )
 
 
-def state_texts(counts: ExpectedCounts, alphabet: Alphabet) -> list[str]:
-    """Say for each fitted state how common it is, what it shows, and what pays best in it."""
+def state_texts(counts: ExpectedCounts, alphabet: Alphabet, habits: bool = False) -> list[str]:
+    """Say for each fitted state how common it is, what it shows, and what pays best in it.
+
+    Players with ``habits`` tried different actions in different parts of a state, so that its
+    rewards cannot be compared. Then it says what they mostly did.
+    """
     n_states = counts.start.shape[1]
     first_seen = counts.start.reshape(2, -1, n_states).sum(axis=0).T
     seen = parameter_counts(counts, alphabet).emission.sum(axis=0) + first_seen  # [s, o]
@@ -84,17 +90,20 @@ def state_texts(counts: ExpectedCounts, alphabet: Alphabet) -> list[str]:
         tried = np.flatnonzero(visits[s] >= MIN_STATE_ACTION_VISITS)
         if len(tried):
             o = seen[s].argmax()
-            a = tried[mean_rewards[s, tried].argmax()]
+            a = visits[s].argmax() if habits else tried[mean_rewards[s, tried].argmax()]
+            how = "is the usual action there, and pays" if habits else "pays best there, at"
             text += (
                 f" It most often shows {alphabet.observation_names[o]!r} "
-                f"({seen[s, o] / seen[s].sum():.0%}), and {alphabet.action_names[a]!r} has paid "
-                f"best there ({_rounded(mean_rewards[s, a], size)})."
+                f"({seen[s, o] / seen[s].sum():.0%}), and {alphabet.action_names[a]!r} {how} "
+                f"{_rounded(mean_rewards[s, a], size)}."
             )
         texts.append(text)
     return texts
 
 
-def summary(choice: Choice, split: Split, n_near_best: int, logged: Forecast) -> str:
+def summary(
+    choice: Choice, split: Split, n_near_best: int, logged: Forecast, warned: bool = False
+) -> str:
     """Return the whole summary, with a line for each thought."""
     steps = split.steps
     text = choice_text(choice, split, n_near_best)
@@ -102,7 +111,7 @@ def summary(choice: Choice, split: Split, n_near_best: int, logged: Forecast) ->
         text += " One run shows too little of the start, so the average over the run stands for it."
     elif not shows_the_start(steps):
         text += " With so few episodes, the players' value is their average over the whole log."
-    lines = [text + short_episodes_remark(steps, split.discount), gain_text(choice, logged)]
+    lines = [text + short_episodes_remark(steps, split.discount), gain_text(choice, logged, warned)]
     if isinstance(choice.candidate, HMMCandidate):
-        lines += state_texts(choice.candidate.fit.counts, steps.alphabet)
+        lines += state_texts(choice.candidate.fit.counts, steps.alphabet, choice.judged)
     return "\n".join(lines)

@@ -25,6 +25,7 @@ from ...support.probability import normalised
 from ..em.encoding import EncodedSteps
 
 MIN_CONTEXT_VISITS = 3
+MIN_SITUATION_STEPS = 10
 EVIDENCE_NATS = 4.0  # that a situation must gain, beyond the cost of naming it and its frequencies
 MAX_LAG_STEPS = 8
 DEPENDENCE_STANDARD_ERRORS = 4.0
@@ -41,16 +42,24 @@ class Behaviour:
         counts: ``[situation, a]``, over the steps that belong to the situation.
         probabilities: ``[situation, a]``, the estimated behaviour policy.
         situation_of_step: ``[t]``.
+        evidence: The log-likelihood that the situations gain, beyond their cost.
     """
 
     situations: list[Context]
     counts: Array
     probabilities: Array
     situation_of_step: Array
+    evidence: float = 0.0
+
+    @property
+    def untried(self) -> Array:
+        """``[situation, a]``: never taken. One with few steps also counts those that it lost."""
+        has_enough = self.counts.sum(axis=1, keepdims=True) >= MIN_SITUATION_STEPS
+        return np.asarray(np.where(has_enough, self.counts, self.probabilities) == 0)
 
 
-def _grow_tree(steps: EncodedSteps, levels: Iterable[Contexts]) -> tuple[Behaviour, float]:
-    """Add the situations of each level in turn. Also return what they gain, beyond their cost."""
+def _grow_tree(steps: EncodedSteps, levels: Iterable[Contexts]) -> Behaviour:
+    """Add the situations of each level in turn."""
     n_actions = len(steps.alphabet.action_names)
     situations: list[Context] = [()]
     frequencies = normalised(np.bincount(steps.actions, minlength=n_actions)[None] * 1.0)
@@ -65,6 +74,8 @@ def _grow_tree(steps: EncodedSteps, levels: Iterable[Contexts]) -> tuple[Behavio
         cost = np.log(len(own) + 1) + n_parameters * np.log(level.counts.sum(axis=1)) / 2
         is_new = gain > cost + EVIDENCE_NATS
         evidence += (gain - cost - EVIDENCE_NATS)[is_new].sum()
+        if level.entries.shape[1] == 1 and _depends(steps.actions, steps.observations):
+            is_new = gain > 0  # players who go by the observation go by a rare one too
         moved = is_new[level.ids]
         new_index = len(situations) + is_new.cumsum() - 1
         situation_of_step[level.steps[moved]] = new_index[level.ids[moved]]
@@ -74,19 +85,24 @@ def _grow_tree(steps: EncodedSteps, levels: Iterable[Contexts]) -> tuple[Behavio
     np.add.at(counts, (situation_of_step, steps.actions), 1)
     # Longer situations may have taken nearly all of a situation's steps, so it needs a prior.
     probabilities = normalised(counts + MIN_CONTEXT_VISITS * frequencies)
-    return Behaviour(situations, counts, probabilities, situation_of_step), evidence
+    return Behaviour(situations, counts, probabilities, situation_of_step, evidence)
 
 
 def estimate_behaviour(steps: EncodedSteps, max_length: float = np.inf) -> Behaviour:
     """Return the better of two context trees, of which one begins with the actions alone."""
-    arguments = steps.actions, steps.flags, len(steps.alphabet.action_names), MIN_CONTEXT_VISITS
+    arguments = steps.actions, steps.flags, len(steps.alphabet.action_names)
+    observations = next(contexts_by_length(steps.observations, *arguments, min_visits=1))
 
-    def grow(first_levels: Iterable[Contexts]) -> tuple[Behaviour, float]:
-        later_levels = contexts_by_length(steps.observations, *arguments)
-        levels = chain(first_levels, islice(later_levels, MAX_CONTEXT_LENGTH))
+    def grow(first_levels: Iterable[Contexts]) -> Behaviour:
+        later_levels = contexts_by_length(steps.observations, *arguments, MIN_CONTEXT_VISITS)
+        levels = chain(first_levels, [observations], islice(later_levels, 1, MAX_CONTEXT_LENGTH))
         return _grow_tree(steps, (x for x in levels if x.entries.shape[1] <= max_length))
 
-    return max(grow([]), grow(action_contexts(*arguments)), key=lambda tree: tree[1])[0]
+    return max(
+        grow([]),
+        grow(action_contexts(*arguments, MIN_CONTEXT_VISITS)),
+        key=lambda tree: tree.evidence,
+    )
 
 
 def _dependence_z_score(clues: Array, actions: Array) -> float:
@@ -103,19 +119,20 @@ def _dependence_z_score(clues: Array, actions: Array) -> float:
     return float((ratio ** (1 / 3) - 1 + variance) / np.sqrt(variance))
 
 
+def _depends(actions: Array, clues: Array) -> bool:
+    return _dependence_z_score(clues, actions) > DEPENDENCE_STANDARD_ERRORS
+
+
 def has_habits(steps: EncodedSteps, behaviour: Behaviour) -> bool:
     """Whether the players favour one action, or act on a situation or on one of the last steps.
 
     A step's symbol holds its reward, so this also notices a player who reacts to rewards.
     """
-    if len(behaviour.situations) > 1 or behaviour.probabilities.max() > HABIT_SHARE:
+    if behaviour.evidence > EVIDENCE_NATS or behaviour.probabilities.max() > HABIT_SHARE:
         return True
     position = positions_in_episode(steps.flags)
     earlier_steps = (
         np.where(position >= lag, np.roll(steps.symbols, lag), START)
         for lag in range(1, MAX_LAG_STEPS + 1)
     )
-    return any(
-        _dependence_z_score(clues, steps.actions) > DEPENDENCE_STANDARD_ERRORS
-        for clues in chain([steps.observations], earlier_steps)
-    )
+    return any(_depends(steps.actions, x) for x in chain([steps.observations], earlier_steps))

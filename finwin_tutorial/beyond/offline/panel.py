@@ -104,8 +104,8 @@ def judge(
         best = mixed
         baseline = mixed_ratings
     random_ratings = random_play_ratings(judges, steps)
-    is_off_limits = off_limits(behaviour.counts)[situations]
-    is_untried = behaviour.counts[situations] == 0
+    is_off_limits = (off_limits(behaviour.counts) & behaviour.untried)[situations]
+    is_untried = behaviour.untried[situations]
     best_gain = negligible
     for policy, own_model in zip(policies, judges):
         play = play_in(policy, own_model)

@@ -3,15 +3,19 @@
 import numpy as np
 
 from ...core.contexts import context_text, contexts_to_report, positions_in_episode
+from ...core.trajectory import FIRST_STEP
 from ...policies.automata import Automaton
 from ...policies.simulation import Play
 from ...support.arguments import Array
+from ...support.probability import normalised
 from ..em.encoding import EncodedSteps
 
 MAX_SLIP_SHARE = 0.1  # of a situation's visits: an action that is taken less often is a slip
 MIN_SLIPS_PER_ACTION = 3
 MIN_SLIPS = 20  # of all the actions together
 SIGNIFICANT_MISSING_SLIPS = 9  # if so many are expected, none at all has probability 1e-4
+MIN_STREAKS = 10  # of one action and one length, for the log to show what they do
+MAX_STREAK_SHARE = 0.6  # of a policy's discounted steps, that may lie beyond those lengths
 LISTED_ACTIONS = 4  # in a warning
 LISTED_CONTEXTS = 3  # for each of them
 
@@ -81,3 +85,25 @@ def never_tried_text(steps: EncodedSteps, actions: Array) -> str:
     if len(listed) > LISTED_ACTIONS:
         listed[LISTED_ACTIONS:] = [f"{len(listed) - LISTED_ACTIONS} more actions somewhere"]
     return f"The players never tried {'; nor '.join(listed)}." if listed else ""
+
+
+def _streak_lengths(actions: Array, flags: Array) -> Array:
+    """Return, for each step, how many times in a row its action has been taken."""
+    is_change = actions != np.roll(actions, 1)
+    return positions_in_episode(flags | np.where(is_change, FIRST_STEP, 0)) + 1
+
+
+def long_streak_warning(play: Play, steps: EncodedSteps, discount: float) -> str:
+    """Warn if a policy mostly keeps to one action for longer than the log ever shows."""
+    weights = normalised(discount ** positions_in_episode(play.flags))
+    a = np.bincount(play.actions, weights).argmax()
+    logged = _streak_lengths(steps.actions, steps.flags)[steps.actions == a]
+    longest = np.count_nonzero(np.bincount(logged) >= MIN_STREAKS)
+    is_beyond = (play.actions == a) & (_streak_lengths(play.actions, play.flags) > longest)
+    if weights @ is_beyond <= MAX_STREAK_SHARE:
+        return ""
+    return (
+        f"The policy keeps taking {steps.alphabet.action_names[a]!r}, which the log hardly ever "
+        f"shows more than {longest} times in a row. If its effect builds up or wears off, the "
+        "forecast cannot know, and the policy may do harm. Log some long spells of it first."
+    )
