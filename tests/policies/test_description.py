@@ -146,3 +146,16 @@ def test_names_are_shown_as_they_are_and_escaped_in_html():
     table = fw.WindowPolicy(windows, [0, 1]).describe()
     assert "<i>" in repr(table) and "$a$" in repr(table)
     assert not re.search(r"<b>|<i>|\$a\$", table._repr_html_())
+
+
+def test_a_threshold_on_a_falling_stock_is_not_mistaken_for_a_rota():
+    rng, stock, rows = np.random.default_rng(0), 12, []
+    for _ in range(4000):
+        rows.append((stock, int(stock <= 4)))
+        stock = (
+            12 if stock <= 4 else max(0, stock - rng.choice([1, 2, 3, 5], p=[0.1, 0.3, 0.5, 0.1]))
+        )
+    play = Play(*np.array(rows).T, FIRST_STEP * (np.arange(4000) == 0))
+    table = description_table(play, (tuple(map(str, range(13))), ("wait", "order")), "")
+    assert stated_share(table) == 1
+    assert {row[0] for row in table.rows} == {"anything", *(f"... {n}" for n in range(5))}

@@ -78,9 +78,21 @@ def test_a_copy_earns_what_the_players_did_only_if_it_repeats_nearly_all(slips, 
     assert numbers(found.forecast) == forecast
 
 
-def test_a_copy_of_players_who_go_by_rewards_may_be_no_better_than_random_play():
+def test_a_copy_of_players_who_go_by_rewards_is_not_forecast_above_them_nor_bounded_below():
     found = by_panel(bandits((0, -1, 3, 9)), log(0, reacts=True))
-    assert found.imitates and numbers(found.forecast) == (6, 2, 6.25)
+    assert found.imitates and numbers(found.forecast) == (1, -np.inf, 6.25)
+
+
+@pytest.mark.parametrize(("usual_reward", "imitates"), [(0, False), (1, True)])
+def test_a_policy_that_the_held_out_steps_put_below_players_and_clone_gives_way(
+    usual_reward, imitates
+):
+    class Lucky(Bandit):
+        def plan(self, split):
+            policy, model, _ = super().plan(split)
+            return policy, model, lambda mask: 0.95  # the players earn 1, their clone 0.9 or 2.7
+
+    assert by_panel([Lucky(0, score(0), [usual_reward, 9, 0])], log(100)).imitates == imitates
 
 
 @pytest.mark.parametrize("value", [None, -7.0])

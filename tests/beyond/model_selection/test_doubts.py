@@ -15,6 +15,7 @@ from finwin_tutorial.beyond.model_selection.doubts import (
 )
 from finwin_tutorial.beyond.model_selection.scores import Score
 from finwin_tutorial.beyond.offline.behaviour import estimate_behaviour
+from finwin_tutorial.policies.simulation import Play
 from tests.beyond.model_selection.helpers import (
     TWO_STATES,
     choice_of,
@@ -33,6 +34,7 @@ from tests.beyond.offline.helpers import (
 
 pytestmark = pytest.mark.filterwarnings("error")
 
+PLAY = Play(np.array([0]), np.array([0]), np.array([1]))  # one step
 LOGGED = fw.Forecast(5, 4, 6)
 
 
@@ -140,8 +142,8 @@ def test_a_copy_of_players_who_go_by_their_rewards_is_always_doubted():
 
 
 def test_a_sound_choice_leaves_no_doubt_and_confounding_comes_first(sound):
-    assert doubts(choice_of(forecast=(9, 8, 10)), fits(1, 1), *sound, LOGGED) == []
-    found = doubts(choice_of(may_be_confounded=True), fits(1, 0.5), *sound, LOGGED)
+    assert doubts(choice_of(forecast=(9, 8, 10)), fits(1, 1), *sound, LOGGED, PLAY) == []
+    found = doubts(choice_of(may_be_confounded=True), fits(1, 0.5), *sound, LOGGED, PLAY)
     phrases = ["not in the log", "may earn less", "largest candidate"]
     assert all(phrase in text for phrase, text in zip(phrases, found, strict=True))
 
@@ -150,5 +152,7 @@ def test_a_copy_is_not_doubted_for_a_model_in_which_it_was_not_planned():
     log = with_behaviour([shift_register(8000, sticky=0.5)])
     window = WindowCandidate(fw.Windows(6, 6, 1), None)
     for imitates in (False, True):
-        text = " ".join(doubts(choice_of(window, imitates=imitates), fits(1, 0.5), *log, LOGGED))
+        text = " ".join(
+            doubts(choice_of(window, imitates=imitates), fits(1, 0.5), *log, LOGGED, PLAY)
+        )
         assert ("chosen window" in text) == ("largest candidate" in text) == (not imitates)

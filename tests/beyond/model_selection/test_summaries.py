@@ -75,6 +75,12 @@ def test_a_gain_or_a_loss_is_clear_if_the_intervals_do_not_meet(forecast, verdic
     assert verdict in found and found.index("about 5") < found.index(f"about {forecast[0]}")
 
 
+def test_a_clear_gain_points_to_the_warning_if_there_is_one():
+    clear = choice_of(forecast=(7, 6.1, 8))
+    assert "warning" in gain_text(clear, LOGGED, warned=True)
+    assert "warning" not in gain_text(clear, LOGGED)
+
+
 def test_a_copys_gain_is_never_called_clear():
     found = gain_text(choice_of(forecast=(7, 6.1, 8), imitates=True), LOGGED)
     assert "slips" in found and "clear" not in found
@@ -86,8 +92,10 @@ def test_each_state_is_told_by_its_share_what_it_shows_and_what_pays_there():
         record([1] * 6, [1] * 7, [0] + [1] * 5, [99] + [-0.5] * 5),
     )
     first, second = state_texts(counts, steps.alphabet)
-    assert all(x in first for x in ["s0", "67% of the steps", "'o2' (75%)", "'a0'", "(2"])
-    assert all(x in second for x in ["s1", "33% of the steps", "'o1' (100%)", "'a1'", "(-0.5"])
+    assert all(x in first for x in ["s0", "67% of the steps", "'o2' (75%)", "'a0'", "at 2"])
+    assert all(x in second for x in ["s1", "33% of the steps", "'o1' (100%)", "'a1'", "at -0.5"])
+    first, _ = state_texts(counts, steps.alphabet, habits=True)
+    assert "'a1' is the usual action there, and pays 1" in first and "best" not in first
 
 
 def test_a_state_that_is_hardly_visited_gets_only_its_share():

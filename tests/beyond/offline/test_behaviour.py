@@ -126,4 +126,4 @@ def test_a_slight_lean_on_each_of_many_observations_is_a_habit():
     observations = rng.integers(200, size=2000)
     actions = 1 * (rng.random(2000) < np.where(observations % 2, 0.7, 0.3))
     steps = encoded(observations, actions, sizes=(200, 2))
-    assert estimate_behaviour(steps).situations == [()] and habits(steps)
+    assert estimate_behaviour(steps).evidence == 0 and habits(steps)

@@ -100,3 +100,10 @@ def test_the_windows_hold_the_longest_situation_if_they_are_few(monkeypatch, mos
     observations = np.random.default_rng(0).integers(2, size=1000)
     steps = encoded(observations, np.roll(observations, 2))
     assert random_clone(steps, estimate_behaviour(steps)).windows.length == length
+
+
+def test_a_threshold_is_copied_even_at_values_that_were_seen_once():
+    scores = np.append(np.random.default_rng(0).integers(5, 30, size=2000), [0, 1, 2, 3, 4])
+    steps = encoded(scores, 1 * (scores >= 12), sizes=(30, 2))
+    clone = likeliest_actions(situation_tracker(estimate_behaviour(steps), 30)[0], steps)
+    assert [clone((score,)) for score in range(30)] == [0] * 12 + [1] * 18

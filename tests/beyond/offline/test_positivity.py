@@ -6,6 +6,7 @@ from hypothesis import given
 
 from finwin_tutorial.beyond.em.encoding import encode_steps
 from finwin_tutorial.beyond.offline.positivity import (
+    long_streak_warning,
     never_tried_text,
     off_limits,
     unsupported_share,
@@ -96,3 +97,15 @@ def test_three_holes_are_listed_with_the_commonest_first():
 def test_four_actions_are_listed_and_one_never_taken_needs_no_place():
     text = never_tried_text(encoded([0] * 5, [0] * 5, sizes=(1, 7)), np.arange(7))
     assert "'a1' at all; nor 'a2' at all" in text and "'a4' at all; nor 2 more actions" in text
+
+
+@pytest.mark.parametrize(
+    ("spells", "discount", "warned"), [(10, 0.9, True), (10, 0.8, False), (9, 0.8, True)]
+)
+def test_a_policy_is_doubted_if_most_of_it_lies_beyond_the_logs_spells(spells, discount, warned):
+    """Ten spells of 3 leave 0.9^3 = 0.73 beyond them, or 0.8^3 = 0.51. Nine leave 0.8^2 = 0.64."""
+    actions = [1, 1, 1, 0] * spells + [1, 1, 0] * 20
+    for_ever = Play(np.zeros(200, int), np.ones(200, int), 1 * (np.arange(200) == 0))
+    message = long_streak_warning(for_ever, encoded([0] * len(actions), actions), discount)
+    assert (f"'a1', which the log hardly ever shows more than {spells - 7} " in message) == warned
+    assert bool(message) == warned
