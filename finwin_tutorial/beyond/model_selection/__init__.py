@@ -1,6 +1,7 @@
 """From a log to a policy, by hold-out model selection among windows and HMMs (chapter 13).
 
-``scores`` gives each of the ``candidates`` a held-out log-likelihood. ``selection`` picks one and
-plans in it, ``forecasts`` evaluates the policy on the held-out steps, ``episode_ends`` checks how
-the log's episodes finish, and ``results`` reports it all.
+``selection`` runs it all. In the ``contest``, each of the ``candidates`` gets its ``scores``.
+``choice`` picks a policy, helped by ``offline`` and ``confounding`` if the players had habits
+(chapter 14), and ``forecasts`` evaluates it. ``doubts`` and ``episode_ends`` give the warnings, and
+``summaries`` and ``results`` the report.
 """

@@ -32,7 +32,7 @@ class Choice(NamedTuple):
 
 
 def choose_by_score(candidates: list[Candidate], split: Split, held_out_blocks: Array) -> Choice:
-    """Plan in the first candidate that is near the best. After random play nothing misleads it."""
+    """Plan in the first candidate that is near the best, as a log of random play allows."""
     chosen = near_best_candidates(candidates)[0]
     policy, model, evaluate_on = chosen.plan(split)
     return Choice(chosen, model, policy, jackknife(evaluate_on, held_out_blocks))

@@ -31,7 +31,7 @@ def choice_text(choice: Choice, split: Split, n_near_best: int) -> str:
     if choice.imitates:
         return (
             f"Chose a copy of the players, as {kind} that {how}. No planned policy both kept to "
-            "what they tried and beat the copy in every model that judged it. "
+            "what they tried and beat the copy in every model that checked it. "
             f"The best model: {choice.candidate.name}."
         )
     held_out = f"the {len(split.held_out):,} held-out steps"

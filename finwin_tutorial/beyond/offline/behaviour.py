@@ -128,7 +128,8 @@ def has_habits(steps: EncodedSteps, behaviour: Behaviour) -> bool:
 
     A step's symbol holds its reward, so this also notices a player who reacts to rewards.
     """
-    if behaviour.evidence > EVIDENCE_NATS or behaviour.probabilities.max() > HABIT_SHARE:
+    favourite_share = np.bincount(steps.actions).max() / len(steps)
+    if behaviour.evidence > EVIDENCE_NATS or favourite_share > HABIT_SHARE:
         return True
     position = positions_in_episode(steps.flags)
     earlier_steps = (

@@ -127,3 +127,8 @@ def test_a_slight_lean_on_each_of_many_observations_is_a_habit():
     actions = 1 * (rng.random(2000) < np.where(observations % 2, 0.7, 0.3))
     steps = encoded(observations, actions, sizes=(200, 2))
     assert estimate_behaviour(steps).evidence == 0 and habits(steps)
+
+
+def test_one_lopsided_situation_with_little_evidence_is_no_habit():
+    steps = encode_steps(fw.sample_episodes(fw.make("probe"), 100_000, length=50, seed=1005))
+    assert estimate_behaviour(steps).probabilities.max() > 0.8 and not habits(steps)
