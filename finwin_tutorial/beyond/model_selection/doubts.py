@@ -9,8 +9,9 @@ from ..offline.positivity import long_streak_warning, never_tried_text, off_limi
 from .candidates import Candidate, Split, WindowCandidate
 from .choice import Choice
 from .contest import near_best_candidates
-from .episode_ends import unflagged_ends_warning
+from .episode_ends import hasty_ends_warning, unflagged_ends_warning
 from .forecasts import Forecast
+from .residuals import build_up_warning, reward_errors
 from .scores import (
     STRICT_STANDARD_ERRORS,
     longer_memory_z_score,
@@ -133,6 +134,9 @@ def doubts(
         messages.insert(0, CONFOUNDING_WARNING)
     if not choice.imitates:
         messages.append(long_streak_warning(play, split.steps, split.discount))
+        messages.append(hasty_ends_warning(play, split.steps))
+        errors = reward_errors(choice, split.steps)
+        messages.append(build_up_warning(errors, split.steps, play))
         messages.append(longer_memory_warning(split, choice.candidate))
         messages.append(largest_candidate_warning(candidates))
     return list(filter(None, messages))

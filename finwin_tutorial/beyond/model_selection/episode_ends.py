@@ -1,8 +1,9 @@
-"""Two checks of how a log's episodes finish: ends that are not flagged, and early ends."""
+"""Checks of how episodes finish: ends that are not flagged, and ends that come early."""
 
 import numpy as np
 
-from ...core.trajectory import TERMINAL_STEP
+from ...core.trajectory import MID_EPISODE, TERMINAL_STEP
+from ...policies.simulation import Play
 from ...support.arguments import Array
 from ...support.result_warning import abbreviated_list
 from ..em.encoding import EncodedSteps
@@ -29,6 +30,22 @@ def unflagged_ends_warning(steps: EncodedSteps) -> str:
         f"No step ever follows {abbreviated_list(final_actions)}, yet no episode is marked as "
         "ended, so the model supposes that the game goes on. If it is over there, give read_log a "
         "column of flags as ended= (--ended on the command line)."
+    )
+
+
+def hasty_ends_warning(play: Play, steps: EncodedSteps) -> str:
+    """Return a warning if a policy's episodes mostly end sooner than any logged one; or else ""."""
+    starts = steps.sequence_starts
+    lengths = np.diff(starts, append=len(steps))
+    has_ended = steps.flags[starts + lengths - 1] & TERMINAL_STEP > 0
+    whole = lengths[has_ended & (steps.flags[starts] & MID_EPISODE == 0)]
+    played = np.diff(np.flatnonzero(play.flags), append=len(play.flags))  # the longest were cut
+    if len(whole) < MIN_ACTION_COUNT or np.median(played) >= min(whole.min(), played.max()):
+        return ""
+    return (
+        f"The model expects the policy to end its episodes sooner than {whole.min()} steps, which "
+        "no logged episode did, so the policy may do harm. If a clock ends them, put the stage of "
+        "the episode in the observation."
     )
 
 

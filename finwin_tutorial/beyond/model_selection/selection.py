@@ -55,9 +55,9 @@ def learn_from(
     such window. It is evaluated in a model refitted to the held-out steps.
 
     If the players had habits, each of those fits, and the shortest of those windows, proposes a
-    policy and judges all of them. A policy must keep to what the players tried, and beat a copy of
-    them in every judge. If none does, the result is that copy, and ``imitates`` is set. This
-    makes harm rarer, but not impossible.
+    policy and judges all of them. A policy must stay close to what the players tried, and beat a
+    copy of them in every judge. If none does, the result is that copy, and ``imitates`` is set.
+    This makes harm rarer, but not impossible.
 
     One warning lists the reasons for doubt, such as a copy, actions never tried, drift, rare
     events, or a short log. It can only sometimes tell that the players saw more than the log shows.

@@ -7,7 +7,6 @@ from ...core.trajectory import FIRST_STEP
 from ...policies.automata import Automaton
 from ...policies.simulation import Play
 from ...support.arguments import Array
-from ...support.probability import normalised
 from ..em.encoding import EncodedSteps
 
 MAX_SLIP_SHARE = 0.1  # of a situation's visits: an action that is taken less often is a slip
@@ -15,7 +14,7 @@ MIN_SLIPS_PER_ACTION = 3
 MIN_SLIPS = 20  # of all the actions together
 SIGNIFICANT_MISSING_SLIPS = 9  # if so many are expected, none at all has probability 1e-4
 MIN_STREAKS = 10  # of one action and one length, for the log to show what they do
-MAX_STREAK_SHARE = 0.6  # of a policy's discounted steps, that may lie beyond those lengths
+MAX_STREAK_SHARE = 0.5  # the mean of gamma^t, where t is the first step beyond those lengths
 LISTED_ACTIONS = 4  # in a warning
 LISTED_CONTEXTS = 3  # for each of them
 
@@ -94,13 +93,14 @@ def _streak_lengths(actions: Array, flags: Array) -> Array:
 
 
 def long_streak_warning(play: Play, steps: EncodedSteps, discount: float) -> str:
-    """Warn if a policy mostly keeps to one action for longer than the log ever shows."""
-    weights = normalised(discount ** positions_in_episode(play.flags))
+    """Warn if a policy soon keeps to one action for longer than the log ever shows."""
+    weights = discount ** positions_in_episode(play.flags)
     a = np.bincount(play.actions, weights).argmax()
     logged = _streak_lengths(steps.actions, steps.flags)[steps.actions == a]
     longest = np.count_nonzero(np.bincount(logged) >= MIN_STREAKS)
     is_beyond = (play.actions == a) & (_streak_lengths(play.actions, play.flags) > longest)
-    if weights @ is_beyond <= MAX_STREAK_SHARE:
+    first_weights = np.maximum.reduceat(weights * is_beyond, np.flatnonzero(play.flags))
+    if first_weights.mean() <= MAX_STREAK_SHARE:
         return ""
     return (
         f"The policy keeps taking {steps.alphabet.action_names[a]!r}, which the log hardly ever "

@@ -56,4 +56,4 @@ def last_fifth_held_out(runs, discount=0.9):
 
 
 def choice_of(candidate=TWO_STATES, policy=None, forecast=(0, 0, 0), **flags):
-    return Choice(candidate, None, policy, fw.Forecast(*forecast), **flags)
+    return Choice(candidate, fw.make("probe-as-printed"), policy, fw.Forecast(*forecast), **flags)

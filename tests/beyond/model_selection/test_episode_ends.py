@@ -1,11 +1,15 @@
+import numpy as np
 import pytest
 
 import finwin_tutorial as fw
 from finwin_tutorial.beyond.em.encoding import encode_steps
 from finwin_tutorial.beyond.model_selection.episode_ends import (
+    hasty_ends_warning,
     short_episodes_remark,
     unflagged_ends_warning,
 )
+from finwin_tutorial.policies.simulation import Play
+from tests.beyond.model_selection.helpers import run
 from tests.helpers import lost_keys
 
 
@@ -55,3 +59,21 @@ def test_making_the_ending_action_rare_finds_what_only_long_play_shows():
     found = fw.learn_from(patient, discount=0.98, seed=0)
     best = fw.optimal_value(env, seconds=None, rounds=10).lower
     assert fw.evaluate(found.policy, env) >= 1.05 * best and "rarely" not in found.summary
+
+
+@pytest.mark.parametrize(
+    ("played", "ended", "warned"),
+    [
+        ([2, 4, 9], True, True),
+        ([2, 5, 9], True, False),
+        ([4, 4], True, False),
+        ([2, 4, 9], False, False),
+    ],
+)
+def test_a_policy_is_doubted_if_it_mostly_ends_sooner_than_any_logged_episode(
+    played, ended, warned
+):
+    flags = 1 * np.concatenate([np.arange(n) == 0 for n in played])
+    steps = encode_steps([run([0] * 5, ended=ended)] * 20 + [run([0], ended=True, started=False)])
+    message = hasty_ends_warning(Play(0 * flags, 0 * flags, flags), steps)
+    assert ("sooner than 5 steps" in message) == warned == bool(message)

@@ -100,10 +100,10 @@ def test_four_actions_are_listed_and_one_never_taken_needs_no_place():
 
 
 @pytest.mark.parametrize(
-    ("spells", "discount", "warned"), [(10, 0.9, True), (10, 0.8, False), (9, 0.8, True)]
+    ("spells", "discount", "warned"), [(10, 0.9, True), (10, 0.75, False), (9, 0.75, True)]
 )
 def test_a_policy_is_doubted_if_most_of_it_lies_beyond_the_logs_spells(spells, discount, warned):
-    """Ten spells of 3 leave 0.9^3 = 0.73 beyond them, or 0.8^3 = 0.51. Nine leave 0.8^2 = 0.64."""
+    """Ten spells of 3 leave 0.9^3 = 0.73 beyond, or 0.75^3 = 0.42. Nine leave 0.75^2 = 0.56."""
     actions = [1, 1, 1, 0] * spells + [1, 1, 0] * 20
     for_ever = Play(np.zeros(200, int), np.ones(200, int), 1 * (np.arange(200) == 0))
     message = long_streak_warning(for_ever, encoded([0] * len(actions), actions), discount)
