@@ -64,7 +64,8 @@ def test_every_number_on_a_page_is_computed():
         "README.md": headline,
         "welcome.md": [*headline, *scores],
         "where-next.md": headline,
-        "teaching.md": [15, 20],  # minutes of a lecture: chosen, not computed
+        "teaching.md": [15, 20, 13],  # minutes of a lecture, and a chapter in a table
+        "notation.md": [14],  # a chapter, likewise
         "source.md": [32, 48],  # in the paper's equation (4)
         "limits.md": [
             fw.limits.frames,
