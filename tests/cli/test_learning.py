@@ -15,7 +15,7 @@ from tests.helpers import coin, finwin
 def test_the_plot_is_the_true_value_along_the_run_that_was_printed(monkeypatch):
     panels, env = [], fw.make("machine", discount=0.8)
     monkeypatch.setattr(
-        "finwin_tutorial.display.pictures.export", lambda panel, kind: panels.append(panel) or b""
+        "finwin_tutorial.display.pictures.export", lambda given, kind: panels.extend(given) or b""
     )
     options = "-m 3 -T 900 -K 2 --seed 4 --discount 0.8 --json --plot x.png"
     printed = json.loads(finwin("learn", "machine", *options.split()).stdout.splitlines()[0])
@@ -54,7 +54,7 @@ def test_a_long_table_shows_the_windows_seen_most_and_none_never_seen(steps):
 def test_the_plot_follows_the_episodes_and_the_smoothing(monkeypatch):
     panels = []
     monkeypatch.setattr(
-        "finwin_tutorial.display.pictures.export", lambda panel, kind: panels.append(panel) or b""
+        "finwin_tutorial.display.pictures.export", lambda given, kind: panels.extend(given) or b""
     )
     options = "-m 3 -T 900 --episode-length 7 --smoothing 2 --json --plot x.png"
     printed = json.loads(finwin("learn", "screening", *options.split()).stdout.splitlines()[0])
