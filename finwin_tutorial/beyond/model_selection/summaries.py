@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ...core.trajectory import MID_EPISODE
 from ...policies.controllers import Controller
 from ..em.baum_welch import ExpectedCounts, parameter_counts
 from ..em.encoding import Alphabet
-from ..offline.returns import shows_the_start
+from ..offline.returns import count_starts, shows_the_start
 from .candidates import HMMCandidate, Split
 from .choice import Choice
 from .episode_ends import short_episodes_remark
@@ -54,11 +53,12 @@ def gain_text(choice: Choice, logged: Forecast, warned: bool = False) -> str:
     """Say whether the policy is better than the players. It is clearly so if no intervals meet."""
     forecast = choice.forecast
     rounding = 1e-6 * abs(logged.mean)
-    if forecast.low > logged.high + rounding and choice.imitates:
+    is_clear_gain = forecast.low > logged.high + rounding
+    if is_clear_gain and choice.imitates:
         verdict = "That gain is real only if their less usual choices were mere slips"
-    elif forecast.low > logged.high + rounding and warned:
+    elif is_clear_gain and warned:
         verdict = "The gain is clear in the models, but read the warning"
-    elif forecast.low > logged.high + rounding:
+    elif is_clear_gain:
         verdict = "The gain is clear, provided that the log holds all that the players went by"
     elif forecast.high < logged.low - rounding:
         verdict = "That is clearly worse"
@@ -107,7 +107,7 @@ def summary(
     """Return the whole summary, with a line for each thought."""
     steps = split.steps
     text = choice_text(choice, split, n_near_best)
-    if np.count_nonzero(steps.flags[steps.sequence_starts] & MID_EPISODE == 0) < 2:
+    if count_starts(steps) < 2:
         text += " One run shows too little of the start, so the average over the run stands for it."
     elif not shows_the_start(steps):
         text += " With so few episodes, the players' value is their average over the whole log."

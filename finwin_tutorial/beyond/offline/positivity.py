@@ -93,7 +93,7 @@ def _streak_lengths(actions: Array, flags: Array) -> Array:
 
 
 def long_streak_warning(play: Play, steps: EncodedSteps, discount: float) -> str:
-    """Warn if a policy soon keeps to one action for longer than the log ever shows."""
+    """Warn if a policy soon keeps to one action for longer than the log often shows."""
     weights = discount ** positions_in_episode(play.flags)
     a = np.bincount(play.actions, weights).argmax()
     logged = _streak_lengths(steps.actions, steps.flags)[steps.actions == a]

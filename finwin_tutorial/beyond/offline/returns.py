@@ -21,11 +21,14 @@ def is_from_start(steps: EncodedSteps) -> Array:
     return np.asarray(steps.flags[first_steps] & MID_EPISODE == 0)
 
 
+def count_starts(steps: EncodedSteps) -> int:
+    """Return the number of records that begin at the start of an episode."""
+    return int(np.count_nonzero(steps.flags[steps.sequence_starts] & MID_EPISODE == 0))
+
+
 def shows_the_start(steps: EncodedSteps) -> bool:
     """Whether enough records begin at the start of an episode to average their returns."""
-    return bool(
-        np.count_nonzero(steps.flags[steps.sequence_starts] & MID_EPISODE == 0) >= MIN_STARTS
-    )
+    return count_starts(steps) >= MIN_STARTS
 
 
 def mean_return(steps: EncodedSteps, discount: float) -> float:
