@@ -13,6 +13,7 @@ from ..support.arguments import (
     random_generator,
     require_instance,
     short_repr,
+    suggestion,
 )
 from ..support.probability import draw
 from ..support.records import Record
@@ -142,6 +143,12 @@ class Agent:
         observation_names, action_names = self._names
         if self._spaces:
             o = self._spaces[0].index(observation)
+        elif isinstance(observation, str) and observation not in observation_names:
+            raise ValueError(
+                f"There is no observation named {observation!r} in this policy. If it is a new "
+                "one, learn from data in which it occurs. "
+                + suggestion(observation, observation_names)
+            )
         else:
             o = index_of("observation", observation, observation_names)
             if not self._warned_of_index:

@@ -8,7 +8,7 @@ from ...support.arguments import Array
 from ...support.progress import ProgressCallback
 from ..em.fitting import PROGRESS_ITERATIONS
 from ..offline.behaviour import Behaviour
-from ..offline.panel import AnyPolicy, Model, judge, negligible_gain, ratings
+from ..offline.panel import AnyPolicy, Model, best_clone, judge, negligible_gain, ratings
 from .candidates import Candidate, Split
 from .confounding import value_if_players_saw_more
 from .contest import near_best_candidates, panel_of
@@ -66,7 +66,7 @@ def choose_by_panel(
             if forecast.mean >= logged.mean:
                 return planned_choice
             # The held-out steps put it below the players, and may put it below their clone.
-            policy = judge([], models, split.steps, behaviour)
+            policy = best_clone(models, split.steps, behaviour)
             values = ratings(policy, models + others, split.steps)
             if forecast.mean >= values.min():
                 return planned_choice

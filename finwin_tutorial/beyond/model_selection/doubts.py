@@ -38,7 +38,7 @@ def short_log_warning(split: Split) -> str:
         return ""
     return (
         f"The log's {len(steps):,} steps are too few to choose a model by, so the policy may "
-        f"be poor and the forecast wrong. Log at least {5 * steps_needed:,}"
+        f"be poor and the forecast wrong. Log {5 * steps_needed:,} at the very least"
         + (", or merge rare observations." if steps_needed > MIN_HELD_OUT_STEPS else ".")
     )
 

@@ -63,7 +63,7 @@ def gain_text(choice: Choice, logged: Forecast, warned: bool = False) -> str:
     elif forecast.high < logged.low - rounding:
         verdict = "That is clearly worse"
     else:
-        verdict = "There is no clear gain"
+        verdict = "There is no clear gain, so this log gives no reason to replace them"
     size = max(abs(logged.mean), abs(forecast.mean))
     return (
         f"The players earn about {_rounded(logged.mean, size)}, and the policy should earn about "

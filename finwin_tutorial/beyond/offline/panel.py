@@ -85,6 +85,15 @@ def negligible_gain(steps: EncodedSteps, discount: float) -> float:
     return float(per_step / (1 - discount * (1 - ending_rate)))
 
 
+def best_clone(judges: list[Model], steps: EncodedSteps, behaviour: Behaviour) -> AnyPolicy:
+    """Return the clone that keeps to the players' usual choices, unless the rarer ones pay."""
+    tracker, _ = situation_tracker(behaviour, len(steps.alphabet.observation_names))
+    usual = likeliest_actions(tracker, steps)
+    mixed = random_clone(steps, behaviour)
+    gain = (ratings(mixed, judges, steps) - ratings(usual, judges, steps)).mean()
+    return mixed if gain > negligible_gain(steps, judges[0].discount) else usual
+
+
 def judge(
     policies: list[AnyPolicy], judges: list[Model], steps: EncodedSteps, behaviour: Behaviour
 ) -> AnyPolicy:
@@ -93,20 +102,13 @@ def judge(
     Each of the ``policies`` was planned in the judge of the same index.
     """
     discount = judges[0].discount
-    negligible = negligible_gain(steps, discount)
     tracker, situations = situation_tracker(behaviour, len(steps.alphabet.observation_names))
-    best: AnyPolicy = likeliest_actions(tracker, steps)
+    best = best_clone(judges, steps, behaviour)
     baseline = ratings(best, judges, steps)
-    # To leave out the players' rarer choices is usually a gain, but they may be needed.
-    mixed = random_clone(steps, behaviour)
-    mixed_ratings = ratings(mixed, judges, steps)
-    if (mixed_ratings - baseline).mean() > negligible:
-        best = mixed
-        baseline = mixed_ratings
     random_ratings = random_play_ratings(judges, steps)
     is_off_limits = (off_limits(behaviour.counts) & behaviour.untried)[situations]
     is_untried = behaviour.untried[situations]
-    best_gain = negligible
+    best_gain = negligible_gain(steps, discount)
     for policy, own_model in zip(policies, judges):
         play = play_in(policy, own_model)
         if unsupported_share(play, tracker, is_off_limits, discount) > MAX_OFF_LIMITS_SHARE:

@@ -15,6 +15,8 @@ MIN_SLIPS = 20  # of all the actions together
 SIGNIFICANT_MISSING_SLIPS = 9  # if so many are expected, none at all has probability 1e-4
 MIN_STREAKS = 10  # of one action and one length, for the log to show what they do
 MAX_STREAK_SHARE = 0.5  # the mean of gamma^t, where t is the first step beyond those lengths
+MIN_COMMON_SHARE = 0.1  # of a policy's steps, for an observation to have its spells counted
+MAX_UNUSUAL_RATIO = 0.5  # to the count of the players' usual action on an observation
 LISTED_ACTIONS = 4  # in a warning
 LISTED_CONTEXTS = 3  # for each of them
 
@@ -86,24 +88,43 @@ def never_tried_text(steps: EncodedSteps, actions: Array) -> str:
     return f"The players never tried {'; nor '.join(listed)}." if listed else ""
 
 
-def _streak_lengths(actions: Array, flags: Array) -> Array:
-    """Return, for each step, how many times in a row its action has been taken."""
-    is_change = actions != np.roll(actions, 1)
+def _streak_lengths(kinds: Array, flags: Array) -> Array:
+    """Return, for each step, how many steps in a row have been of its kind."""
+    is_change = kinds != np.roll(kinds, 1)
     return positions_in_episode(flags | np.where(is_change, FIRST_STEP, 0)) + 1
 
 
+def _outlasts_log(
+    played: Array, play: Play, logged: Array, steps: EncodedSteps, discount: float
+) -> int | None:
+    """Return the longest spell of marked steps that the log often shows, if play soon beats it."""
+    lengths = _streak_lengths(logged, steps.flags)[logged]
+    longest = np.count_nonzero(np.bincount(lengths) >= MIN_STREAKS)
+    is_beyond = played & (_streak_lengths(played, play.flags) > longest)
+    weights = is_beyond * discount ** positions_in_episode(play.flags)
+    first_weights = np.maximum.reduceat(weights, np.flatnonzero(play.flags))
+    return int(longest) if first_weights.mean() > MAX_STREAK_SHARE else None
+
+
 def long_streak_warning(play: Play, steps: EncodedSteps, discount: float) -> str:
-    """Warn if a policy soon keeps to one action for longer than the log often shows."""
-    weights = discount ** positions_in_episode(play.flags)
-    a = np.bincount(play.actions, weights).argmax()
-    logged = _streak_lengths(steps.actions, steps.flags)[steps.actions == a]
-    longest = np.count_nonzero(np.bincount(logged) >= MIN_STREAKS)
-    is_beyond = (play.actions == a) & (_streak_lengths(play.actions, play.flags) > longest)
-    first_weights = np.maximum.reduceat(weights * is_beyond, np.flatnonzero(play.flags))
-    if first_weights.mean() <= MAX_STREAK_SHARE:
-        return ""
-    return (
-        f"The policy keeps taking {steps.alphabet.action_names[a]!r}, which the log hardly ever "
-        f"shows more than {longest} times in a row. If its effect builds up or wears off, the "
-        "forecast cannot know, and the policy may do harm. Log some long spells of it first."
-    )
+    """Warn if a policy soon keeps to one action for longer than the log often shows.
+
+    Spells count at large, and on each common observation where the players mostly did otherwise.
+    """
+    a = np.bincount(play.actions, discount ** positions_in_episode(play.flags)).argmax()
+    spells = {"": (play.actions == a, steps.actions == a)}
+    for o in np.flatnonzero(np.bincount(play.observations) > MIN_COMMON_SHARE * len(play.flags)):
+        played = (play.actions == a) & (play.observations == o)
+        logged = (steps.actions == a) & (steps.observations == o)
+        usual = np.bincount(steps.actions[steps.observations == o]).max(initial=0)
+        if logged.sum() < MAX_UNUSUAL_RATIO * usual:
+            spells[f" on {steps.alphabet.observation_names[o]!r}"] = played, logged
+    for where, (played, logged) in spells.items():
+        if (longest := _outlasts_log(played, play, logged, steps, discount)) is not None:
+            how_often = f"{longest + 1} times in a row" if longest else "at all"
+            return (
+                f"The policy keeps taking {steps.alphabet.action_names[a]!r}{where}, which the log "
+                f"hardly ever shows {how_often}. If its effect builds up or wears off, the "
+                "forecast cannot know, and the policy may do harm. Log long spells of it first."
+            )
+    return ""

@@ -51,15 +51,15 @@ def sound():
 @pytest.mark.parametrize(
     ("pairs", "needed", "advice"),
     [
-        (1, 250, "1,250."),
-        (25, 250, "1,250."),
-        (26, 260, "1,300, or merge rare observations."),
-        (48, 480, "2,400, or merge rare observations."),
+        (1, 250, "1,250 at the very least."),
+        (25, 250, "1,250 at the very least."),
+        (26, 260, "1,300 at the very least, or merge rare observations."),
+        (48, 480, "2,400 at the very least, or merge rare observations."),
     ],
 )
 def test_a_choice_needs_250_held_out_steps_and_ten_for_each_pair_that_occurs(pairs, needed, advice):
     warning = short_log_warning(cycling(needed - 1, pairs))
-    assert "1,000 steps are too few" in warning and warning.endswith(f"Log at least {advice}")
+    assert "1,000 steps are too few" in warning and warning.endswith(f"Log {advice}")
     assert not short_log_warning(cycling(needed, pairs))
 
 

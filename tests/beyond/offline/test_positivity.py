@@ -107,5 +107,16 @@ def test_a_policy_is_doubted_if_most_of_it_lies_beyond_the_logs_spells(spells, d
     actions = [1, 1, 1, 0] * spells + [1, 1, 0] * 20
     for_ever = Play(np.zeros(200, int), np.ones(200, int), 1 * (np.arange(200) == 0))
     message = long_streak_warning(for_ever, encoded([0] * len(actions), actions), discount)
-    assert (f"'a1', which the log hardly ever shows more than {spells - 7} " in message) == warned
+    assert (f"'a1', which the log hardly ever shows {spells - 6} times" in message) == warned
+    assert bool(message) == warned
+
+
+@pytest.mark.parametrize(("usual", "warned"), [(4, False), (5, True)])
+def test_spells_on_one_observation_count_where_the_players_mostly_did_otherwise(usual, warned):
+    """Like a queue: action 1 has long spells on o0, but on o1 it comes only twice in a row."""
+    observations = ([0] * 40 + [1] * (usual + 2)) * 10
+    actions = ([1] * 40 + [0] * usual + [1, 1]) * 10
+    for_ever = Play(np.ones(200, int), np.ones(200, int), 1 * (np.arange(200) == 0))
+    message = long_streak_warning(for_ever, encoded(observations, actions), 0.9)
+    assert ("'a1' on 'o1', which the log hardly ever shows 3 times" in message) == warned
     assert bool(message) == warned
