@@ -21,11 +21,22 @@ from .options import PATH_TYPE, Command, add_memory_option, parse_count
 RULE_KEYS = "history", "action", "share", "right"
 
 
-def _column_option(name: str) -> Callable[[Command], Command]:
-    help_text = f"The column of {name}s."
+def _last_given(_: click.Context, option: click.Parameter, names: tuple[str, ...]) -> str | None:
+    if len(set(names)) > 1:
+        warn(f"--{option.name} takes one column, so only the last, {names[-1]!r}, is used.")
+    return names[-1] if names else None
+
+
+def _column_option(name: str, help_text: str, **settings: Any) -> Callable[[Command], Command]:
     return click.option(
-        f"--{name}", default=name, show_default=True, metavar="NAME", help=help_text
+        f"--{name}", multiple=True, show_default=True, metavar="NAME", help=help_text, **settings
     )
+
+
+def _observation_columns(names: tuple[str, ...], no_observation: bool) -> list[str] | None:
+    if names and no_observation:
+        raise ValueError("Give --observation or --no-observation, not both.")
+    return None if no_observation else list(names or ["observation"])
 
 
 def _forecast_as_json(forecast: fw.Forecast | None) -> dict[str, float] | None:
@@ -60,13 +71,16 @@ def _plot(result: fw.Learned, file_format: str) -> bytes:
 @click.command()
 @click.argument("log", type=PATH_TYPE)
 @click.option("--discount", type=float, required=True, metavar="G", help="From 0 to below 1.")
-@_column_option("observation")
-@_column_option("action")
-@_column_option("reward")
+@_column_option("observation", "A column of observations. May be repeated.  [default: observation]")
+@click.option("--no-observation", is_flag=True, help="Nothing is observed.")
+@_column_option("action", "The column of actions.", default=["action"], callback=_last_given)
+@_column_option("reward", "A column of rewards. Several add up.", default=["reward"])
+@_column_option("episode", "A column that keys episodes. May be repeated.")
+@_column_option("ended", "The column that flags an episode's end.", callback=_last_given)
+@_column_option("order", "A column of numbers or ISO dates to sort by.", callback=_last_given)
 @click.option(
-    "--episode", multiple=True, metavar="NAME", help="A column that keys episodes. May be repeated."
+    "--encoding", metavar="NAME", help="The file's, such as cp1251, if the guess is wrong."
 )
-@click.option("--ended", metavar="NAME", help="The column that flags an episode's end.")
 @click.option(
     "--observed",
     type=click.Choice(["before", "after"]),
@@ -85,6 +99,8 @@ def _plot(result: fw.Learned, file_format: str) -> bytes:
 def fit(
     log: Path,
     discount: float,
+    observation: tuple[str, ...],
+    no_observation: bool,
     seed: int,
     save: Path | None,
     print_json: bool,
@@ -94,14 +110,16 @@ def fit(
 ) -> None:
     """Learn a policy from LOG, and forecast its value.
 
-    LOG is a CSV file with a row for each step. Windows and hidden states are both tried. If the
-    log supports nothing better, the policy is a copy of its players.
+    LOG has a row for each step. It is a CSV file or an .xlsx workbook, and may be packed as .gz or
+    .zip. Windows and hidden states are both tried. If the log supports nothing better, the policy
+    is a copy of its players.
 
     \b
       finwin fit log.csv --discount 0.95 --episode subject --save policy.json
     """
     discount = discount_factor(discount)
     require_outputs(log, save, plot, force)
+    columns["observation"] = _observation_columns(observation, no_observation)
     episodes = fw.read_log(log, **columns)
     with warnings.catch_warnings(record=True) as caught:
         result = fw.learn_from(episodes, discount=discount, seed=seed)

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 
@@ -40,29 +41,57 @@ def canonical_label(cell: str) -> str:
     return text.capitalize() if text.lower() in ("true", "false") else text
 
 
+def canonical_key(cell: str) -> str:
+    """Return the spelling of an episode's key: ``1.0`` is ``1``, but ``1.10`` is not ``1.1``."""
+    label = canonical_label(cell)
+    return _normalize_cell(cell) if "." in label else label
+
+
 def _sort_key(name: str) -> tuple[float, str]:
     return float(name) if _NUMBER_PATTERN.fullmatch(name) else math.inf, name
 
 
-def parse_labels(column: Column, decimal_commas: bool) -> tuple[Array, Names]:
+def _sorted_codes(labels: list[str], codes: Array) -> tuple[Array, Names]:
+    names = tuple(sorted(set(labels) - MISSING_WORDS, key=_sort_key))
+    index = {name: i for i, name in enumerate(names)}
+    return np.array([index.get(label, -1) for label in labels], dtype=np.int64)[codes], names
+
+
+def parse_labels(
+    column: Column, decimal_commas: bool, spelling: Callable[[str], str] = canonical_label
+) -> tuple[Array, Names]:
     """Return each row's index among the sorted labels, or -1 if it is missing; and the labels."""
-    labels = [canonical_label(cell) for cell in column.cells]
+    labels = [spelling(cell) for cell in column.cells]
     if decimal_commas:
         with_point = {
-            label: canonical_label(label.replace(",", "."))
+            label: spelling(label.replace(",", "."))
             for label in labels
             if _DECIMAL_COMMA_PATTERN.fullmatch(label)
         }
         # If two would merge, they are pairs and not decimals, as in 1,1 and 1,10.
         if len(set(with_point.values())) == len(with_point):
             labels = [with_point.get(label, label) for label in labels]
-    names = tuple(sorted(set(labels) - MISSING_WORDS, key=_sort_key))
-    index = {name: i for i, name in enumerate(names)}
-    label_codes = np.array([index.get(label, -1) for label in labels], dtype=np.int64)
-    return label_codes[column.codes], names
+    return _sorted_codes(labels, column.codes)
 
 
-def _cell_error(sheet: Sheet, column: Column, code: int, problem: str) -> ValueError:
+def _quoted(part: str) -> str:
+    return '"' + part.replace('"', '""') + '"' if "," in part or part[0] == '"' else part
+
+
+def join_labels(parts: list[tuple[Array, Names]]) -> tuple[Array, Names]:
+    """Make one label, such as ``a, b``, of several columns' labels. It is missing if any is."""
+    if len(parts) == 1:
+        return parts[0]
+    table = np.column_stack([codes for codes, _ in parts])
+    distinct_rows, codes = np.unique(table, axis=0, return_inverse=True)
+    labels = [
+        ", ".join(_quoted(names[i]) for i, (_, names) in zip(row, parts)) if min(row) >= 0 else ""
+        for row in distinct_rows.tolist()
+    ]
+    return _sorted_codes(labels, codes.ravel())
+
+
+def cell_error(sheet: Sheet, column: Column, code: int, problem: str) -> ValueError:
     """Return an error that names the first row whose cell is ``column.cells[code]``."""
     location = sheet.location(int((column.codes == code).argmax()))
     return ValueError(f"In {location}, {column.name!r} is {column.cells[code][:40]!r}, {problem}")
@@ -82,10 +111,11 @@ def decimal_separator(sheet: Sheet, column: Column) -> str:
     if sheet.delimiter == ";":
         return ","
     problem = "in which the comma may mark decimals or thousands. Write numbers without commas."
-    raise _cell_error(sheet, column, with_comma[0], problem)
+    raise cell_error(sheet, column, with_comma[0], problem)
 
 
-def _parse_number(cell: str, separator: str) -> float:
+def parse_number(cell: str, separator: str) -> float:
+    """Return the number in a cell whose decimals follow ``separator``, or NaN if it is missing."""
     text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", _normalize_cell(cell).translate(DASHES_TO_HYPHEN))
     if text in MISSING_WORDS or text.lower() in ("none", "null", "na"):
         return math.nan
@@ -104,14 +134,19 @@ def parse_numbers(sheet: Sheet, column: Column) -> Array:
     values = np.full(len(column.cells), math.inf)
     for code, cell in enumerate(column.cells):
         try:
-            values[code] = float(cell) if separator == "." else _parse_number(cell, separator)
+            values[code] = float(cell) if separator == "." else parse_number(cell, separator)
         except ValueError:
             with suppress(ValueError):
-                values[code] = _parse_number(cell, separator)
+                values[code] = parse_number(cell, separator)
     if np.isinf(values).any():
         problem = "which is not a finite number. Correct it, or leave the cell empty."
-        raise _cell_error(sheet, column, int(np.isinf(values).argmax()), problem)
+        raise cell_error(sheet, column, int(np.isinf(values).argmax()), problem)
     return np.asarray(values[column.codes])
+
+
+def is_empty(column: Column) -> bool:
+    """Whether no row has a value."""
+    return all(canonical_label(cell) in MISSING_WORDS | {"None", "null"} for cell in column.cells)
 
 
 def _flag_words(column: Column) -> list[str]:
@@ -131,7 +166,7 @@ def parse_flags(sheet: Sheet, column: Column) -> Array:
     words = _flag_words(column)
     for code, word in enumerate(words):
         if word not in MISSING_WORDS and word.lower() not in TRUE_WORDS | FALSE_WORDS:
-            raise _cell_error(sheet, column, code, "which is no flag. Write True or False, 1 or 0.")
+            raise cell_error(sheet, column, code, "which is no flag. Write True or False, 1 or 0.")
     blank_value = -1 if any(word.lower() in FALSE_WORDS for word in words) else 0
     values = [
         blank_value if word in MISSING_WORDS else int(word.lower() in TRUE_WORDS) for word in words

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..core.histories import History, history_indices
 from ..support import arguments
 from ..support.arguments import Array, Names, Seed, index_of, read_only
+from ..support.limits import BYTES_PER_NUMBER, require_memory
 from ..support.tables import Table, preview_table
 from .agents import Policy
 from .automata import Automaton
@@ -83,8 +84,10 @@ class Controller(Policy):
 
     def _automaton(self) -> Automaton:
         n_a = len(self.action_names)
+        bytes_per_node = BYTES_PER_NUMBER * n_a * (len(self.observation_names) + 1)
+        require_memory("nodes", len(self), lambda n: bytes_per_node * n, f" with {n_a:,} actions")
         updates = np.repeat(self.successors[:, None], n_a, axis=1)
-        return Automaton(self.first, updates, np.eye(n_a)[self.actions])
+        return Automaton(self.first, updates, 1.0 * (self.actions[:, None] == np.arange(n_a)))
 
     def _tables(self) -> list[Table]:
         header = ["node", "action", *(f"on {name}" for name in self.observation_names)]

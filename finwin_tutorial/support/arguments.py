@@ -15,6 +15,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .tables import printable
+
 Array = NDArray[Any]
 Names = tuple[str, ...]
 Seed = Any  # whatever numpy.random.default_rng takes
@@ -224,7 +226,7 @@ def distinct_names(kind: str, given: Iterable[str]) -> Names:
 def suggestion(word: str, known: Sequence[str]) -> str:
     """Return a "Did you mean" hint for ``word``, and a list of the ``known`` words."""
     close_matches = get_close_matches(word, known, n=1)
-    listed = ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
+    listed = printable(", ".join(known[:20])) + (", ..." if len(known) > 20 else "")
     return (
         f"Did you mean {close_matches[0]!r}? " if close_matches else ""
     ) + f"Known: {listed or 'none'}."

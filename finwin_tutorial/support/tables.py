@@ -10,11 +10,18 @@ from typing import Any
 MAX_ROWS = 40  # the rows that print
 MAX_COLUMNS = 12  # the columns that print
 MAX_ITERATOR_ROWS = 200_000  # the rows taken from an iterator, which may be endless
+# Control characters, line and paragraph separators, changes of direction, and lone surrogates.
+CONTROL_PATTERN = re.compile(r"[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def escape(text: str) -> str:
     """Escape ``text`` for HTML, including the delimiters that MathJax would act on."""
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
+
+
+def printable(text: str) -> str:
+    r"""Write line breaks, and whatever else would steer a terminal, as escapes such as ``\n``."""
+    return CONTROL_PATTERN.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def _format_cell(value: object, digits: int) -> str:
@@ -97,16 +104,22 @@ class Table:
         header, *rows = map(tuple, state["_lines"])  # an early pickle holds only what printed
         vars(self).update({"_header": header, "_rows": tuple(rows), "_whole": True} | state)
 
+    def _printable(self) -> tuple[str, list[list[str]]]:
+        """Return the title, which may have several lines, and the cells, which may not."""
+        title = "\n".join(map(printable, self._title.split("\n")))
+        return title, [list(map(printable, line)) for line in self._lines]
+
     def __repr__(self) -> str:
-        widths = [max(map(len, column)) for column in zip(*self._lines)]
+        title, cells = self._printable()
+        widths = [max(map(len, column)) for column in zip(*cells)]
         lines = [
             "  ".join(
                 text.ljust(width) if left else text.rjust(width)
                 for text, width, left in zip(line, widths, self._left)
             ).rstrip()
-            for line in self._lines
+            for line in cells
         ]
-        return "\n".join([self._title, *lines] if self._title else lines)
+        return "\n".join([title, *lines] if title else lines)
 
     def _repr_html_(self) -> str:
         def html_row(line: Sequence[str], tag: str) -> str:
@@ -117,9 +130,10 @@ class Table:
             )
             return f"<tr>{''.join(cells)}</tr>"
 
-        title = f"<div><em>{escape(self._title)}</em></div>" if self._title else ""
-        body = "".join(html_row(line, "td") for line in self._lines[1:])
-        header = html_row(self._lines[0], "th")
+        title, lines = self._printable()
+        title = title and f"<div><em>{escape(title)}</em></div>"
+        body = "".join(html_row(line, "td") for line in lines[1:])
+        header = html_row(lines[0], "th")
         return (
             f'<div class="finwin-table mathjax_ignore" style="overflow-x:auto">{title}'
             f'<table style="margin:.2em 0 .8em;width:auto"><thead>{header}'
@@ -138,6 +152,5 @@ def matrix_table(
     title: str, corner: str, rows: Iterable[str], columns: Sequence[str], values: Iterable[Any]
 ) -> Table:
     """Return a matrix as a table with labelled rows and columns."""
-    return preview_table(
-        [corner, *columns], ([name, *row] for name, row in zip(rows, values)), title=title
-    )
+    labelled_rows = ([name, *row] for name, row in zip(rows, values))
+    return preview_table([corner, *columns], labelled_rows, title=printable(title))

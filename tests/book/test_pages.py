@@ -15,7 +15,7 @@ from finwin_tutorial.beyond.em import fitting
 from finwin_tutorial.beyond.model_selection import candidates, selection
 from finwin_tutorial.core.pomdp import require_model_memory
 from finwin_tutorial.display.game import mean_score
-from finwin_tutorial.files import columns, logs, policies
+from finwin_tutorial.files import columns, delimited, episodes, policies, workbooks
 from finwin_tutorial.files.pomdp_reader import MEMORY_BYTES_PER_FILE_BYTE
 from finwin_tutorial.method import learning
 from finwin_tutorial.method.planning import CONVERGENCE_TOLERANCE
@@ -96,8 +96,11 @@ def test_the_page_of_limits_gives_the_codes_constants():
         f"| {fw.limits.memory / 1e9:g} GB |",
         f"| {fw.limits.frames} |",
         f"about {words[fw.limits.memory // (columns.MEMORY_BYTES_PER_ROW + 80) // 10**6]} million,",
-        f"up to {logs.MAX_LABELS:,} distinct labels",
+        f"up to {episodes.MAX_LABELS:,} distinct labels",
         f"| {fw.limits.memory / policies.MEMORY_BYTES_PER_FILE_BYTE / 1e6:g} MB |",
+        f"`{fw.limits.memory / delimited.MEMORY_BYTES_PER_ROW_CHARACTER / 1e6:g}` million char",
+        f"`{fw.limits.memory / delimited.MEMORY_BYTES_PER_FILE_BYTE / 1e6:g}` MB of text",
+        f"`{fw.limits.memory / workbooks.MEMORY_BYTES_PER_XML_BYTE / 1e6:g}` MB of a workbook",
         f"more than {words[progress.DELAY_SECONDS]} seconds",
         f"default {words[optimum.DEFAULT_SECONDS]} seconds",
         f"more than {optimum.WARNING_RELATIVE_GAP:.0%} apart",

@@ -90,3 +90,28 @@ def test_a_refusal_leaves_every_file_alone(options, message):
     result = finwin(*FIT, *options.split())
     assert result.exit_code == 1 and message in result.output
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--observation observation --observation won", {"observation": ["observation", "won"]}),
+        ("--reward reward --reward won", {"reward": ["reward", "won"]}),
+        ("--no-observation --order won", {"observation": None, "order": "won"}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::finwin_tutorial.ResultWarning")
+def test_the_flags_read_the_log_as_the_arguments_do(flags, options, monkeypatch):
+    def stop(episodes, **_):
+        found.append(episodes)
+        raise ValueError("read")
+
+    found = []
+    monkeypatch.setattr(fw, "learn_from", stop)
+    finwin(*FIT, *flags.split())
+    assert found == [fw.read_log("log.csv", episode="game", **options)]
+
+
+def test_flags_that_conflict_are_not_passed_over_in_silence():
+    assert "not both" in finwin(*FIT, "--observation", "won", "--no-observation").output
+    assert "only the last, 'x'" in finwin(*FIT, "--action", "won", "--action", "x").output

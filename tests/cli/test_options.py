@@ -27,7 +27,8 @@ FLAGS = {
     "fit log.csv --discount 0.5": [
         *["--discount 0.6", "--observation won", "--action won", "--reward won", "--episode game"],
         *["--ended won", "--observed after", "--seed 1", "--json", "--memory 1e-9"],
-        *["--save new.json", "--plot new.svg"],
+        *["--save new.json", "--plot new.svg", "--no-observation", "--order won"],
+        "--encoding utf-16",
     ],
     "fit log.csv --discount 0.5 --save mine.svg": ["--force"],
     "bound probe": [*FOR_ENV, "--window 3", "--epsilon 3", "--accuracy 1", "--delta 0.5"],

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import finwin_tutorial as fw
+
 CLEAN = """# A café with two tables.
 discount: 0.5
 values: reward
@@ -25,3 +27,21 @@ warnings_are_errors = pytest.mark.filterwarnings("error")
 
 def on_disk(_):
     return {path.name: path.read_bytes() for path in Path().iterdir()}
+
+
+def texts(sheet):
+    return {name: [x.cells[code] for code in x.codes] for name, x in sheet.columns.items()}
+
+
+def table(observations, **columns):
+    """A row for each of ``observations``, whose reward is its number."""
+    n = len(observations)
+    return {"observation": list(observations), "action": ["go"] * n, "reward": range(n)} | columns
+
+
+def segments(source, **options):
+    """Each episode as its observations, its rows, and whether it started."""
+    return [
+        (" ".join(run.history(len(run))[::2]), run.rewards.tolist(), run.started)
+        for run in fw.read_log(source, **options)
+    ]

@@ -21,7 +21,7 @@ def column(*cells):
 
 
 def sheet(delimiter=","):
-    return Sheet({}, delimiter=delimiter)
+    return Sheet({}, np.arange(10), "row {} (from 0)", delimiter)
 
 
 @pytest.mark.parametrize(

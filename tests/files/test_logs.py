@@ -9,7 +9,7 @@ from hypothesis import given
 
 import finwin_tutorial as fw
 from tests.arguments import Case, assert_it_matters, each_argument
-from tests.files.samples import warnings_are_errors
+from tests.files.samples import segments, table, warnings_are_errors
 from tests.strategies import logs, mutants
 
 CLEAN = """\
@@ -189,9 +189,10 @@ HEAD = "observation,action,reward\n"
         (HEAD + "0,0,1\n0,0,1,5", "Line 3 has 4 cells"),
         (HEAD + '0,0,"1,500"', "decimals or thousands"),
         (HEAD + '0,0,1\n0,"x,1\n0,0,1\n0,0,1\n', "Line 3.*quotation mark"),
-        (HEAD + "0,,1", "No row has all"),
+        (HEAD + "0,,1\n,0,1", "No row has all"),
+        (HEAD + "0,,1\n0,NA,1", "The column 'action' is empty in every row"),
         (HEAD + "".join(f"{i / 7},0,0\n" for i in range(2000)), "2,000 distinct.*bins"),
-        (b"PK\3\4", "not text"),
+        (b"PK\3\4", "cannot be unpacked"),
     ],
     ids=lambda value: str(value)[-25:],
 )
@@ -208,6 +209,11 @@ def test_a_bad_file_is_refused_with_the_cause(read, content, message):
         ({"reward": 1}, {}, "must be a list"),
         ({"d": ["maybe"]}, {"ended": "d"}, "'maybe', which is no flag"),
         ({}, {"observed": "later"}, "'before' or 'after'"),
+        ({}, {"reward": ["reward", "reward"]}, "each once"),
+        ({}, {"observation": []}, "one or more"),
+        ({}, {"action": ["action"]}, "name it as the header does"),
+        ({}, {"encoding": "klingon"}, "encoding='klingon'"),
+        ({}, {"encoding": "base64"}, "encoding='base64'"),
         ({}, {"episode": 0}, "name it as the header does"),
     ],
 )
@@ -249,20 +255,6 @@ def test_a_damaged_file_is_read_or_refused_by_name(read, content):
 
 
 with_empty_cells = pytest.mark.filterwarnings("ignore:.*an empty cell")
-
-
-def table(observations, **columns):
-    """A row for each of ``observations``, whose reward is its number."""
-    n = len(observations)
-    return {"observation": list(observations), "action": ["go"] * n, "reward": range(n)} | columns
-
-
-def segments(source, **options):
-    """Each episode as its observations, its rows, and whether it started."""
-    return [
-        (" ".join(run.history(len(run))[::2]), run.rewards.tolist(), run.started)
-        for run in fw.read_log(source, **options)
-    ]
 
 
 def test_episodes_come_in_the_order_in_which_they_begin_and_not_of_their_keys():
@@ -401,12 +393,13 @@ def test_a_column_that_would_add_nothing_is_not_remarked_on(columns, options):
 
 
 TABLE = {"observation": [0, 1], "action": [0, 1], "reward": [0, 1], "other": [1, 0]}
+TABLE["observation"] = [b"\xe0", b"\xe1"]
 CASES = [
     Case(
         fw.read_log,
         {"source": TABLE},
-        {"source": TABLE | {"action": [1, 1]}, "observed": "after"}
-        | dict.fromkeys(["observation", "action", "reward", "episode", "ended"], "other"),
+        {"source": TABLE | {"action": [1, 1]}, "observed": "after", "encoding": "cp1251"}
+        | dict.fromkeys(["observation", "action", "reward", "episode", "ended", "order"], "other"),
     ),
 ]
 

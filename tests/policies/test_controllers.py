@@ -126,3 +126,13 @@ CASES = [
 @each_argument(CASES)
 def test_the_result_changes_with(case, name):
     assert_it_matters(case, name)
+
+
+def test_many_actions_cost_memory_in_proportion_to_the_nodes_and_too_many_are_refused():
+    def chain_of(n_nodes):
+        names = {"observation_names": ["o"], "action_names": [f"a{i}" for i in range(30_000)]}
+        return fw.Controller([29_999] * n_nodes, [[0]] * n_nodes, [0], **names)
+
+    assert chain_of(2).agent().act("o") == "a29999"
+    with pytest.raises(fw.TooLargeError, match="nodes=30000 with 30,000 actions"):
+        chain_of(30_000).agent()

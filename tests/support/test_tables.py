@@ -123,3 +123,13 @@ CASES = [
 @each_argument(CASES)
 def test_the_result_changes_with(case, name):
     assert_it_matters(case, name)
+
+
+@pytest.mark.parametrize(
+    ("label", "shown"),
+    [("a\nb", r"a\nb"), ("\x1b[2J\r\t", r"\x1b[2J\r\t"), ("\x9b\u2028\u202e", r"\x9b\u2028\u202e")],
+)
+def test_a_label_cannot_break_a_line_or_steer_the_terminal(label, shown):
+    table = fw.Table([label, "n"], [(label, 1)], title="Größe\n高\x07")
+    assert repr(table) == f"Größe\n高\\x07\n{shown}  n\n{shown}  1"
+    assert label not in table._repr_html_() and table.rows == ((label, 1),)

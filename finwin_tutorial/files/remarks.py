@@ -1,0 +1,96 @@
+"""What may be amiss in a log that could be read. Each remark is part of one warning."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core.trajectory import Trajectory
+from ..support.arguments import Array
+from .cells import has_true_flag, is_empty
+from .columns import Sheet, normalize_name
+from .episodes import Layout
+from .ordering import ORDER_COLUMNS, disorder_remark
+
+END_COLUMNS = ["terminated", "terminal", "done", "ended", "end", "finished", "closed", "over"]
+END_COLUMNS += ["complete", "completed", "resolved", "is done", "is terminal", "game over"]
+MIN_STEPS_PER_LABEL = 10  # for an observation that always goes with one reward to be no accident
+
+
+def telling_columns(layout: Layout) -> list[str]:
+    """Return the unused columns that would order the rows or mark episodes, had they been named."""
+    names = [] if layout.order else list(ORDER_COLUMNS)
+    if not layout.ended:
+        names += END_COLUMNS if layout.keys else [*END_COLUMNS, "episode"]
+    return [name for name in names if name not in map(normalize_name, layout.columns)]
+
+
+def _normalize_spelling(name: str) -> str:
+    """Fold case, spacing and a final dot, unless the label is so short that case may be meant."""
+    return " ".join(name.casefold().rstrip(".").split()) if len(name) > 2 else name
+
+
+def _spelling_remarks(episode: Trajectory) -> Iterator[str]:
+    for names in (episode.observation_names, episode.action_names):
+        first_spellings: dict[str, str] = {}
+        for name in names:
+            first_spelling = first_spellings.setdefault(_normalize_spelling(name), name)
+            if first_spelling != name:
+                yield (
+                    f"The labels {first_spelling!r} and {name!r} were kept apart. "
+                    "If they mean the same, spell them alike."
+                )
+                break
+
+
+def _sees_its_reward(layout: Layout, episodes: list[Trajectory]) -> bool:
+    """Whether the observation is the reward's own column, or the reward under other names."""
+    if layout.observed_after:
+        return False
+    if set(map(normalize_name, layout.observations)) & set(map(normalize_name, layout.rewards)):
+        return True
+    observations = np.concatenate([episode.observations for episode in episodes])
+    rewards = np.concatenate([episode.rewards for episode in episodes])
+    reward_of = np.zeros(episodes[0].n_observations)
+    reward_of[observations] = rewards
+    is_one_to_one = len(set(reward_of)) == len(reward_of) and all(
+        reward_of[observations] == rewards
+    )
+    return is_one_to_one and 1 < len(reward_of) <= len(rewards) / MIN_STEPS_PER_LABEL
+
+
+def _unused_column_remarks(sheet: Sheet, layout: Layout) -> Iterator[str]:
+    for name in (name for name in telling_columns(layout) if name in sheet.columns):
+        column = sheet.columns[name]
+        option = "episode" if name == "episode" else "ended"
+        if name in ORDER_COLUMNS:
+            yield disorder_remark(sheet, layout, name)
+        elif len(column.cells) > 1 if option == "episode" else has_true_flag(column):
+            yield (
+                f"The column {name!r} was not used. If it marks the episodes, give "
+                f"{option}={name!r} (--{option} {name} on the command line)."
+            )
+
+
+def remarks(
+    sheet: Sheet, layout: Layout, episodes: list[Trajectory], incomplete_rows: Array
+) -> Iterator[str]:
+    """Describe rows that were left out, labels that may be typos, and columns that may matter."""
+    yield sheet.doubt
+    if len(incomplete_rows):
+        how_many = (
+            "1 row has" if len(incomplete_rows) == 1 else f"{len(incomplete_rows):,} rows have"
+        )
+        yield (
+            f"{how_many} an empty cell (the first is {sheet.location(incomplete_rows[0])}). "
+            "Such a row is left out, and its episode is cut there."
+        )
+    if layout.ended and is_empty(sheet.columns[layout.ended]):
+        yield f"The column {layout.ended!r} is empty in every row, so no episode ends."
+    if _sees_its_reward(layout, episodes):
+        yield (
+            "Each row's observation gives away its reward, so the policy would see the reward "
+            "before it acts. If it is the action's outcome, give observed='after' (--observed "
+            "after on the command line)."
+        )
+    yield from _spelling_remarks(episodes[0])
+    yield from _unused_column_remarks(sheet, layout)

@@ -1,0 +1,39 @@
+"""Warnings about a log that could be read."""
+
+import pytest
+
+import finwin_tutorial as fw
+from tests.files.samples import table
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"observation": "reward"},
+        {"observation": ["weather", "Reward"]},
+        {"observation": "fee", "reward": ["reward", "fee"]},
+        {},
+    ],
+    ids=["itself", "in a list", "a part", "in words"],
+)
+def test_an_observation_that_gives_away_the_reward_is_pointed_out_unless_it_comes_after(options):
+    source = table(["won", "lost"] * 10, reward=[1, 0] * 10, weather=["dry"] * 20, fee=[0] * 20)
+    with pytest.warns(fw.ResultWarning, match="observed='after'"):
+        fw.read_log(source, **options)
+    fw.read_log(source, observed="after", **options)
+
+
+@pytest.mark.parametrize(
+    ("observations", "rewards"),
+    [("pq" * 9, [1, 0] * 9), ("pqr" * 20, [1, 0, 0] * 20), ("pq" * 21, [1, 0, 0] * 14)],
+    ids=["too few", "a reward of the state", "unrelated"],
+)
+def test_one_that_does_not_is_not(observations, rewards):
+    assert len(fw.read_log(table(observations, reward=rewards))[0]) == len(rewards)
+
+
+def test_a_column_of_ends_that_is_wholly_empty_is_pointed_out():
+    with pytest.warns(fw.ResultWarning, match="'done' is empty in every row"):
+        assert not fw.read_log(table("pq", done=["", None]), ended="done")[0].ended
