@@ -149,7 +149,8 @@ def learn(
         result |= {"coverage": coverage, "true_value": value}
         if certificate:
             result["certificate"] = learning.certificate_as_json(certificate)
-        click.echo(json.dumps(result | {"policy": learning.policy_as_json(solution)}))
+        result["policy"] = learning.policy_as_json(solution)
+        click.echo(json.dumps(result, default=str))  # a parameter may be a path, say
     else:
         described = [
             f"{key.replace('_', ' ')} {settings[key]}"

@@ -1,7 +1,6 @@
 """What the commands share: the ENV argument, numbers such as 1e6, and short errors."""
 
 import io
-import json
 import sys
 import warnings
 from collections.abc import Callable
@@ -15,6 +14,7 @@ import click
 from ..support.arguments import positive_number, whole_number
 from ..support.limits import limits
 from ..support.result_warning import ResultWarning
+from .parameters import read_parameters
 
 Command = Callable[..., None]
 
@@ -71,18 +71,14 @@ def parse_smoothing(text: str) -> str | float:
     raise click.BadParameter(f"{text!r} is neither auto nor a number.")
 
 
-def parse_parameter(text: str) -> tuple[str, Any]:
-    """Read NAME=VALUE. The value is a number or JSON if it can be, and otherwise a string."""
+def parse_parameter(text: str) -> tuple[str, str]:
+    """Split NAME=VALUE. How the value is read depends on the environment."""
     name, equals, value = text.partition("=")
     if not equals:
         raise click.BadParameter(f"{text!r} has no value: write NAME=VALUE, as in stay=0.8.")
     name = name.strip().replace("-", "_")
     if name in ("env", "name_or_path"):
         raise click.BadParameter(f"{name!r} cannot be set as a parameter: give ENV by itself.")
-    parsers: list[Callable[[str], Any]] = [int, float, json.loads]
-    for parse in parsers:
-        with suppress(ValueError):
-            return name, parse(value.lower() if value in ("True", "False") else value)
     return name, value
 
 
@@ -120,8 +116,12 @@ def add_env_options(command: Command) -> Command:
     )
     @add_memory_option
     @wraps(command)
-    def with_env(discount: float | None, param: list[tuple[str, Any]], **options: Any) -> None:
-        parameters = dict(param) | ({} if discount is None else {"discount": discount})
-        command(parameters=parameters, **options)
+    def with_env(
+        env: str, discount: float | None, param: list[tuple[str, str]], **options: Any
+    ) -> None:
+        parameters = call_quietly(read_parameters, env, dict(param))
+        if discount is not None:
+            parameters["discount"] = discount
+        command(env=env, parameters=parameters, **options)
 
     return with_env
