@@ -1,5 +1,6 @@
 """Tabulate the functions given to ``POMDP.from_rules`` as a model's arrays."""
 
+import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -14,8 +15,47 @@ from ..support.arguments import (
     number_between,
     short_repr,
 )
+from ..support.result_warning import warn
 
 Outcome = str | Mapping[str, float]
+
+RULE_PARAMETERS = {
+    "transition": ("state", "action"),
+    "observation": ("next_state", "action"),
+    "reward": ("state", "action", "next_state"),
+    "first_observation": ("state",),
+}
+SHORT_NAMES = {"s": "state", "a": "action", "s_next": "next_state", "next_s": "next_state"}
+
+
+def _positional_names(rule: Callable[..., Any]) -> list[str]:
+    try:
+        parameters = inspect.signature(rule).parameters.values()
+    except (TypeError, ValueError):  # it is no function, or a compiled one that does not tell
+        return []
+    return [p.name for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+
+
+def _is_misplaced(name: str, expected: str, documented: tuple[str, ...]) -> bool:
+    """Whether a parameter called ``name`` belongs elsewhere than in the place of ``expected``."""
+    if expected == "action":
+        return name in ("state", "next_state")
+    # Any state may be called "state", as in reward(before, action, state).
+    return name == "action" or (name == "next_state" != expected and name in documented)
+
+
+def _warn_of_misplaced_names(what: str, rule: Callable[..., Any]) -> None:
+    """Warn if a rule names its parameters as the manual does, but in another order."""
+    documented = RULE_PARAMETERS[what]
+    given = _positional_names(rule)[: len(documented)]
+    names = [name.strip("_") for name in given]
+    if "s" in names:  # without it, "a" may be only the first of a, b, c
+        names = [SHORT_NAMES.get(name, name) for name in names]
+    if any(_is_misplaced(name, expected, documented) for name, expected in zip(names, documented)):
+        warn(
+            f"The parameters of {what}({', '.join(given)}) are out of order: it is called as "
+            f"{what}({', '.join(documented)}), by position. Put them in that order."
+        )
 
 
 def _call_rule(what: str, rule: Callable[..., Any], *names: str) -> tuple[str, Any]:
@@ -66,6 +106,7 @@ class Rules:
 
     def kernel(self, what: str, rule: Callable[[str, str], Outcome], kind: str) -> Array:
         """Return the transition kernel ``[a, s, s']`` or the observation kernel ``[a, s', o]``."""
+        _warn_of_misplaced_names(what, rule)
         rows = [
             [
                 self.distribution(*_call_rule(what, rule, state, action), kind)
@@ -82,6 +123,8 @@ class Rules:
         if rule is None:
             return None
         what = "first_observation"
+        if callable(rule):
+            _warn_of_misplaced_names(what, rule)
         results = [
             _call_rule(what, rule, s) if callable(rule) else (what, rule) for s in self.states
         ]
@@ -91,6 +134,7 @@ class Rules:
 
     def mean_rewards(self, rule: Callable[[str, str, str], float], transition: Array) -> Array:
         """Return ``[s, a]``, the mean of r(s, a, s') over the next states s' that can occur."""
+        _warn_of_misplaced_names("reward", rule)
         means = np.empty((len(self.states), len(self.actions)))
         for s, a in np.ndindex(means.shape):
             next_states = np.flatnonzero(transition[a, s])

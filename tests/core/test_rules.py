@@ -1,5 +1,7 @@
 """Models written as functions of names."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -100,3 +102,58 @@ def test_rounded_probabilities_are_mended_before_rewards_are_averaged():
 def test_an_outcome_may_be_the_index_zero():
     env = ruled(initial=0, observation=lambda *_: "lit", first_observation=0)
     assert env.initial.tolist() == [1, 0] and env.first_observation.tolist() == [[1, 0]] * 2
+
+
+class Shop:
+    def reward(self, state, next_state, action):
+        return 0
+
+    __call__ = reward
+
+
+@pytest.mark.parametrize(
+    ("what", "rule"),
+    [
+        ("reward", lambda state, next_state, action: 0),
+        ("reward", lambda next_state, action, state: 0),
+        ("reward", lambda action, _, after: 0),
+        ("reward", lambda _state, _next_state, _action: 0),
+        ("reward", lambda s, s2, a: 0),
+        ("reward", Shop()),
+        ("reward", Shop().reward),
+        ("reward", partial(lambda cost, state, next_state, action: cost, 1)),
+        ("transition", lambda action, state: "y"),
+        ("transition", lambda a, s: "y"),
+        ("observation", lambda action, next_state: "dim"),
+        ("observation", lambda move, state: "dim"),
+        ("first_observation", lambda action, state=None: "dim"),
+    ],
+)
+def test_documented_names_out_of_order_get_one_warning(what, rule):
+    with pytest.warns(fw.ResultWarning, match=rf"out of order: it is called as {what}\(") as caught:
+        ruled(**{what: rule})
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_the_warning_gives_both_orders_and_comes_before_an_error():
+    orders = r"transition\(action, state\) are .* transition\(state, action\)"
+    with pytest.warns(fw.ResultWarning, match=orders), pytest.raises(ValueError, match="'go'"):
+        ruled(transition=lambda action, state: state)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"reward": lambda state, action, next_state: 0},
+        {"reward": lambda before, action, state: 0},
+        {"reward": lambda a, b, c: 0},
+        {"reward": lambda *step: 0},
+        {"reward": lambda s, a, after, action=None: 0},
+        {"transition": "y".format},
+        {"observation": lambda state, action: "dim"},
+        {"first_observation": lambda next_state, action=None: "dim"},
+    ],
+)
+def test_other_names_get_no_warning(rules):
+    assert ruled(**rules).states == ("x", "y")
