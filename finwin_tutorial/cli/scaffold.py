@@ -20,9 +20,8 @@ def plugin_files(name: str) -> dict[str, bytes]:
     module = f"finwin_env_{name.lower().replace('-', '_')}"  # so that it shadows no other module
     targets = {
         "pyproject.toml": "pyproject.toml",
-        "setup.py": "setup.py",
         "README.md": "README.md",
-        "module.py": f"{module}.py",
+        "module.py": f"src/{module}/__init__.py",  # in src, tests find it only if installed
         "test.py": f"test_{module}.py",
     }
     folder = resources.files(__package__) / "template"

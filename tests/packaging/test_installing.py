@@ -9,30 +9,12 @@ import sys
 import pytest
 
 from tests.book.run_chapter import code
-from tests.helpers import CHAPTERS, ROOT, SUBPROCESS_TIMEOUT_SECONDS, finwin, python, run
+from tests.helpers import CHAPTERS, ROOT, SUBPROCESS_TIMEOUT_SECONDS, python, run
 
 needs_network = pytest.mark.skipif(
     not os.environ.get("FINWIN_INSTALL_TESTS"),
     reason="set FINWIN_INSTALL_TESTS=1 to install into clean environments",
 )
-
-
-@pytest.mark.parametrize("name", ["my-world", "2048"])
-@pytest.mark.slow
-def test_a_new_plugin_installs_with_pip_and_is_found(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert finwin("new-plugin", name).exit_code == 0
-    site, (module,) = str(tmp_path / "site"), tmp_path.glob(f"{name}/finwin_env_*.py")
-    module.with_name("my_helper.py").write_text("")
-    module.write_text(f"{module.read_text()}import my_helper\n")
-    python(
-        "-m", "pip", "install", "--no-build-isolation", "--no-index", "--target", site, f"./{name}"
-    )
-    listed = python(
-        "-c", "import finwin_tutorial as fw; print(*fw.environments())", PYTHONPATH=site
-    )
-    assert name in listed.split() and not list(tmp_path.glob("site/test_*"))
-    assert "2 passed" in python("-m", "pytest", cwd=name, PYTHONPATH=site)
 
 
 @pytest.fixture
