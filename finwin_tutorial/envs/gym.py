@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,7 +32,8 @@ def to_gymnasium(env: POMDP) -> "gymnasium.Env[Any, Any]":
 
     It shows observations only. It is ``terminated`` on reaching a terminal state, and never
     truncated: wrap it in ``TimeLimit`` for that. It is registered in this process, so
-    ``gymnasium.make`` takes its ``spec``, or its ``spec.id``.
+    ``gymnasium.make`` takes its ``spec``, or its ``spec.id``. The spec holds the whole model, so
+    another process can make it from ``spec.to_json()``. It has no render modes.
 
     Args:
         env: The model.
@@ -48,11 +48,12 @@ def to_gymnasium(env: POMDP) -> "gymnasium.Env[Any, Any]":
     import gymnasium
 
     from .gym_env import POMDPEnv
+    from .gym_spec import ENTRY_POINT, spec_kwargs
 
     gym_env = POMDPEnv(as_pomdp(env))
     env_id = _gymnasium_id(env)
     if env_id not in gymnasium.registry:
-        gymnasium.register(env_id, entry_point=partial(POMDPEnv, env))
+        gymnasium.register(env_id, entry_point=ENTRY_POINT, kwargs=spec_kwargs(env))
     gym_env.spec = gymnasium.spec(env_id)
     return gym_env
 

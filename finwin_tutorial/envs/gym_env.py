@@ -53,3 +53,6 @@ class POMDPEnv(gymnasium.Env[Any, Any]):
         observation = self._sample_next(env.transition[a, state], env.observation[a])
         next_state, _ = self._now
         return observation, reward, bool(self._terminal[next_state]), False, {}
+
+    def render(self) -> None:
+        """Compute nothing, as Gymnasium prescribes when ``render_mode`` is None."""

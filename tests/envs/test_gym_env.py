@@ -26,7 +26,7 @@ def test_misuse_is_refused():
     with pytest.raises(ValueError, match="-1 is no action"):
         game.step(-1)
     with pytest.raises(ValueError, match="draws nothing"):
-        game.spec.entry_point(render_mode="human")
+        game.spec.make(render_mode="human")
     with pytest.raises(ValueError, match="env must be a POMDP"):
         fw.to_gymnasium("probe")
 
@@ -39,3 +39,12 @@ def test_it_passes_gymnasiums_checker_and_hides_the_state(name):
     check_env(env)
     assert env.observation_space.n == len(fw.make(name).observations)
     assert env.reset(seed=0)[1] == env.step(0)[4] == {}
+
+
+@pytest.mark.filterwarnings("error")
+def test_without_a_mode_nothing_is_rendered():
+    bare = fw.to_gymnasium(coin())
+    for game in (bare, gymnasium.make(bare.spec.id)):
+        game.reset(seed=0)
+        assert game.render() is None and game.render_mode is None
+        assert game.metadata["render_modes"] == []
