@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from copy import deepcopy
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -141,6 +142,28 @@ def _mismatch_message(actual: Any, expected: Any, tolerance: float, axes: Sequen
     return f"{message} {hint}".rstrip()
 
 
+def _name_of(what: str, function: object) -> str:
+    """Name any callable: a partial after its function, and an object after its class."""
+    if not callable(function):
+        raise ValueError(
+            f"{what} must be a function, not {_abbreviate(function)}. "
+            "Pass its name, without calling it."
+        )
+    while isinstance(function, partial) and not hasattr(function, "__name__"):
+        function = function.func
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
+def _describe_arguments(function: object, arguments: Sequence[Any]) -> str:
+    """List the arguments of a call, with those that a partial adds."""
+    keywords = {}
+    if isinstance(function, partial):
+        arguments = [*function.args, *arguments]
+        keywords = function.keywords
+    named = [f"{key}={_abbreviate(value)}" for key, value in keywords.items()]
+    return ", ".join([*map(_abbreviate, arguments), *named])
+
+
 @contextmanager
 def _note_call_on_error(call: str) -> Iterator[None]:
     """Add to any exception a note of the call that raised it."""
@@ -170,7 +193,7 @@ def check_answer(
     untouched stub is only asked for, so that the notebook runs on.
 
     Args:
-        function: The answer.
+        function: The answer: a function, or anything else that can be called.
         cases: Pairs of ``(arguments, expected)``, where numbers or a tuple of arrays are expected.
             A third item, such as ``(windows, env.actions)``, labels the leading axes of each
             array, so that the worst entry is named in words. An axis is a
@@ -181,7 +204,7 @@ def check_answer(
     >>> check_answer(abs, [([-2], 2), ([3], 3)])
     Correct: abs passes all 2 cases.
     """
-    name = function.__name__
+    name = _name_of("function", function)
     cases = list(cases)
     if not cases:
         raise ValueError("check_answer needs at least one case.")
@@ -190,7 +213,7 @@ def check_answer(
         axes = case[2] if len(case) == 3 else ()
         if axes:
             _require_labels_fit(expected, axes)
-        call = f"{name}({', '.join(map(_abbreviate, arguments))})"
+        call = f"{name}({_describe_arguments(function, arguments)})"
         try:
             with _note_call_on_error(call):
                 actual = function(*map(_copy_if_possible, arguments))
@@ -224,9 +247,10 @@ def check_rule(rule: Callable[[Names], str], env: POMDP, window: int, *, beats: 
     >>> check_rule(follow, fw.make("probe"), window=1, beats=0)
     Correct: follow earns 0.800, which beats 0.000.
     """
+    name = _name_of("rule", rule)
 
     def checked_rule(window_names: Names) -> str:
-        call = f"{rule.__name__}({window_names})"
+        call = f"{name}({window_names})"
         with _note_call_on_error(call):
             action = rule(window_names)
         if action not in env.actions:
@@ -237,8 +261,8 @@ def check_rule(rule: Callable[[Names], str], env: POMDP, window: int, *, beats: 
     try:
         value = evaluate(WindowPolicy.from_rule(env, window, checked_rule), env)
     except NotImplementedError as error:
-        return _ask_for_answer(rule.__name__, error)
+        return _ask_for_answer(name, error)
     if value <= beats + 1e-9:
-        raise NotYetError(f"{rule.__name__} earns {value:z.3f}, which does not beat {beats:.3f}.")
-    print(f"Correct: {rule.__name__} earns {value:z.3f}, which beats {beats:.3f}.")
+        raise NotYetError(f"{name} earns {value:z.3f}, which does not beat {beats:.3f}.")
+    print(f"Correct: {name} earns {value:z.3f}, which beats {beats:.3f}.")
     return None

@@ -1,3 +1,6 @@
+import operator
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -127,6 +130,49 @@ def test_every_case_is_checked_within_the_tolerance(capsys):
         check_answer(abs, [([1000], 1000.001)])
     check_answer(abs, [([1000], 1000.001), ([0], 0)], tolerance=0.01)
     assert capsys.readouterr().out == "Correct: abs passes all 2 cases.\n"
+
+
+class Doubler:
+    def double(self, x):
+        return 2 * x
+
+    __call__ = double
+
+
+@pytest.mark.parametrize(
+    ("function", "name", "call"),
+    [
+        (partial(operator.mul, 2), "mul", "mul(2, 3)"),
+        (partial(lambda x, by: x * by, by=2), "<lambda>", "<lambda>(3, by=2)"),
+        (partial(Doubler()), "Doubler", "Doubler(3)"),
+        (Doubler(), "Doubler", "Doubler(3)"),
+        (Doubler().double, "double", "double(3)"),
+        ((2).__mul__, "__mul__", "__mul__(3)"),
+        (operator.methodcaller("__mul__", 2), "methodcaller", "methodcaller(3)"),
+        (np.poly1d([2, 0]), "poly1d", "poly1d(3)"),
+    ],
+)
+def test_any_callable_is_checked_and_named(function, name, call, capsys):
+    check_answer(function, [([3], 6), ([0], 0)])
+    assert capsys.readouterr().out == f"Correct: {name} passes all 2 cases.\n"
+    with pytest.raises(AssertionError) as failure:
+        check_answer(function, [([3], 7)])
+    assert str(failure.value).startswith(f"{call} gave 6, but should give 7")
+
+
+def test_a_rule_may_be_a_partial(capsys):
+    def follow(actions, window):
+        return actions[window[-1]]
+
+    check_rule(partial(follow, {"o1": "a1", "o2": "a2"}), fw.make("probe"), 1, beats=0)
+    assert "follow earns 0.800" in capsys.readouterr().out
+
+
+def test_what_cannot_be_called_is_refused():
+    with pytest.raises(ValueError, match="function must be a function, not 6"):
+        check_answer(6, [([3], 6)])
+    with pytest.raises(ValueError, match="rule must be a function, not 'a1'"):
+        check_rule("a1", fw.make("probe"), 1, beats=0)
 
 
 CASES = [
