@@ -16,6 +16,7 @@ from ..envs.plugins import PLUGIN_EXCEPTIONS, describe_exception
 from ..envs.registry import registry
 from ..method.beliefs import checked_state_distribution
 from ..support.arguments import require_instance, whole_number
+from ..support.result_warning import warn
 from .charts import Chart
 from .graphs import FONT_POINTS, text_size, wrapped
 from .pictures import Diagram, Panel
@@ -23,8 +24,10 @@ from .style import DIAGRAM_WIDTH_INCHES, colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.backend_bases import RendererBase
 
-MAX_TABLE_ROWS = 40
+MAX_RUN_STEPS = 100  # that one picture shows
+BOLD_WIDTH_RATIO = 1.16  # of a bold label to the same in normal weight
 
 
 def belief_panel(env: POMDP, belief: ArrayLike, title: str = "") -> Panel:
@@ -58,6 +61,22 @@ def belief_panel(env: POMDP, belief: ArrayLike, title: str = "") -> Panel:
     return draw
 
 
+def _shrink_text_to_fit(ax: Axes, width: float, height: float) -> None:
+    """Set the text smaller if the axes, once laid out, lack the inches that it needs."""
+    from matplotlib.artist import Artist
+
+    class Shrinker(Artist):
+        def draw(self, renderer: RendererBase) -> None:
+            inches = ax.bbox.transformed(ax.figure.dpi_scale_trans.inverted())
+            points = FONT_POINTS * min(1, inches.width / width, inches.height / height)
+            for text in [*ax.texts, *ax.get_xticklabels(), *ax.get_yticklabels()]:
+                text.set_fontsize(points)
+
+    shrinker = Shrinker()
+    shrinker.set(zorder=-1, in_layout=False)  # it is drawn first
+    ax.add_artist(shrinker)
+
+
 def run_panel(
     env: POMDP,
     run: Trajectory,
@@ -68,12 +87,13 @@ def run_panel(
 ) -> Panel:
     """Show the beginning of a run, a column to a step, or a row if the columns would not fit.
 
-    Up to 40 steps, it has its own size, as a diagram does.
+    Alone it has its own size, as a diagram does. Beside other panels its text shrinks to fit.
 
     Args:
         env: The model, for its names.
         run: The trajectory.
-        steps: How many steps to show; by default all.
+        steps: How many steps to show; by default all. Beyond 100 the rest are left out, with a
+            warning.
         hidden: Whether to hide the states. To show them, use ``sample(..., reveal=True)``.
         columns: The length of the axis; by default, the steps shown. Fix it to keep the columns
             in place while ``steps`` grows.
@@ -91,6 +111,13 @@ def run_panel(
     if columns is None:
         columns = min_columns
     columns = whole_number("columns", columns, minimum=min_columns)
+    if n_steps > MAX_RUN_STEPS:
+        warn(
+            f"Only the first {MAX_RUN_STEPS} of {n_steps:,} steps are shown, since more could not "
+            f"be read. Give steps={MAX_RUN_STEPS} or fewer."
+        )
+    n_steps = min(n_steps, MAX_RUN_STEPS)
+    columns = min(columns, MAX_RUN_STEPS)
     if hidden or run.states is None:
         states = ["?"] * n_steps
     else:
@@ -104,9 +131,12 @@ def run_panel(
     }
     # The layout depends on all that could be shown, so that it holds still as ``steps`` grows.
     names = [*env.states, *env.observations, *env.actions, *set(rewards)]
-    fits = columns * (max(text_size(name)[0] for name in names) + 0.05) <= 3.2
-    turned = not fits and columns <= MAX_TABLE_ROWS
+    turned = columns * (max(text_size(name)[0] for name in names) + 0.05) > 3.2
     cell_text = {name: wrapped(name, 0.8) if turned else name for name in [*names, "?"]}
+    widths = [text_size(text)[0] for text in [*cell_text.values(), *(rows if turned else [])]]
+    widths += [BOLD_WIDTH_RATIO * text_size(cell_text[name])[0] for name in env.states]
+    cell_width = max(widths) + 0.04
+    cell_height = max(text_size(text)[1] for text in cell_text.values())
 
     def draw(ax: Axes) -> None:
         for k, cells in enumerate(rows.values()):
@@ -118,10 +148,11 @@ def run_panel(
                     y,
                     cell_text[name],
                     ha="center",
-                    va="center_baseline" if fits else "center",
+                    va="center" if turned else "center_baseline",
                     c=colour("true") if k == 0 and not hidden else "black",
                     weight="bold" if changed else "normal",
                     size=FONT_POINTS,
+                    in_layout=False,
                 )
         step_axis, name_axis = (ax.yaxis, ax.xaxis) if turned else (ax.xaxis, ax.yaxis)
         step_axis.set_ticks(range(1, columns + 1))
@@ -138,11 +169,11 @@ def run_panel(
             ax.set(xlim=(0.4, columns + 0.6), ylim=(3.5, -0.5))
         ax.tick_params(labelsize=FONT_POINTS)
         ax.grid(False)
+        across, down = (len(rows), columns + 0.2) if turned else (columns + 0.2, len(rows))
+        _shrink_text_to_fit(ax, across * cell_width, down * cell_height)
 
-    if turned:
-        row_height = max(text_size(text)[1] for text in cell_text.values()) + 0.1
-        return Diagram(draw, DIAGRAM_WIDTH_INCHES, row_height * columns + 0.4, has_axes=True)
-    return Diagram(draw, DIAGRAM_WIDTH_INCHES, 1.9, has_axes=True) if fits else draw
+    height = (cell_height + 0.1) * columns + 0.4 if turned else 1.9
+    return Diagram(draw, DIAGRAM_WIDTH_INCHES, height, has_axes=True)
 
 
 def curves_panel(curves: LearningCurves, *, true: bool = False, **options: Any) -> Chart:

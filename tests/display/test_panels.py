@@ -1,11 +1,17 @@
 """Each test reads the data that a figure drew."""
 
+from itertools import combinations
+
+import matplotlib.style
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import finwin_tutorial as fw
 from finwin_tutorial.display import belief_panel, candidates_panel, curves_panel, run_panel
 from finwin_tutorial.display.panels import gain_panel
+from finwin_tutorial.display.pictures import _figure
+from finwin_tutorial.display.style import RC_PARAMS
 from tests.arguments import Case, Together, assert_it_matters, each_argument
 from tests.display.reading import contents, drawn, legend, words
 from tests.helpers import coin
@@ -64,7 +70,43 @@ def test_a_run_too_wide_for_columns_has_a_row_to_a_step():
     assert ax.get_ylabel() == "step t" and len(ax.get_yticks()) == 12
     assert [text.get_position() for text in ax.texts[5:7]] == [(1, 1), (1, 2)]
     assert words(ax) == words(drawn(run_panel(ENV, run, steps=5)))
-    assert drawn(run_panel(ENV, run)).get_xlabel() == "step t"  # too long to be turned
+
+
+def test_a_run_too_long_to_read_is_cut_with_a_warning():
+    with pytest.warns(fw.ResultWarning, match="first 100 of 5,000 steps") as caught:
+        ax = drawn(run_panel(ENV, fw.sample(ENV, 5000, seed=0)))
+    assert len(caught) == 1 and len(ax.texts) == 400 and len(ax.get_yticks()) == 100
+
+
+WORDY = coin(states=["WWW " * 9, "M" * 30], actions=["wait and see what happens", "two\nlines"])
+
+
+@pytest.mark.parametrize(
+    ("name", "steps", "panels"),
+    [
+        *[("tiger", steps, 1) for steps in (4, 12, 50)],
+        *[("tiger", steps, 2) for steps in (4, 30)],
+        ("probe", 12, 1),
+        ("probe", 12, 3),
+        ("maze", 20, 2),
+        ("screening", 8, 1),
+        ("random", 5, 1),
+        ("wordy", 6, 1),
+        ("wordy", 6, 2),
+    ],
+)
+def test_no_two_labels_of_a_run_overlap(name, steps, panels):
+    env = WORDY if name == "wordy" else fw.make(name)
+    panel = run_panel(env, fw.sample(env, steps, seed=1, reveal=True), hidden=False)
+    with matplotlib.style.context(["default", RC_PARAMS]):
+        figure = _figure([panel] * panels, 3.2)
+        FigureCanvasAgg(figure).draw()
+        ax = figure.axes[0]
+        labels = [*ax.texts, *ax.get_xticklabels(), *ax.get_yticklabels()]
+        boxes = [label.get_window_extent() for label in labels]
+    assert len(boxes) == 5 * steps + 4
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    assert panels > 1 or min(label.get_fontsize() for label in labels) > 8.5
 
 
 def test_the_candidates_are_drawn_as_far_behind_as_they_are():
