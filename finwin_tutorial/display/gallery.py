@@ -13,6 +13,7 @@ import os
 import subprocess
 import sys
 import textwrap
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -78,20 +79,28 @@ class Gallery:
 
     Args:
         seconds: The time that each environment gets for its card to be made.
+        names: The environment to show, or several; by default all.
     """
 
-    def __init__(self, seconds: float = 25) -> None:
+    def __init__(self, seconds: float = 25, *, names: str | Iterable[str] | None = None) -> None:
+        if isinstance(seconds, str | list | tuple):
+            raise ValueError(f"seconds must be a number. Did you mean Gallery(names={seconds!r})?")
         environments = registry().load()
-        plugin_names = [
-            name for name, entry in environments.entries.items() if entry.source != RUNTIME_SOURCE
-        ]
+        entries = environments.entries
+        if names is None:
+            names = entries
+        names = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+        for name in names:
+            if name not in entries:
+                raise environments.unknown_name_error(str(name))
+        plugin_names = [name for name in names if entries[name].source != RUNTIME_SOURCE]
         with ThreadPoolExecutor(min(4, cores())) as pool:
             results = pool.map(lambda name: _cached_card(name, seconds), plugin_names)
             cards = dict(zip(plugin_names, results))
         self.pictures: dict[str, Picture] = {}
         self._html = ""
         contents = []
-        for number, name in enumerate(environments.entries):
+        for number, name in enumerate(names):
             card = cards.get(name) or make_card(name)
             if "problem" in card:
                 notice = f"{name} could not be shown. {card['problem']}"
@@ -107,9 +116,7 @@ class Gallery:
                     )
             self.pictures[name] = picture
             self._html += f'<h2 id="environment-{number}">{escape(name)}</h2>{body}'
-            story = escape(
-                environments.entries[name].description.partition("\n")[0].replace("`", "")
-            )
+            story = escape(entries[name].description.partition("\n")[0].replace("`", ""))
             contents.append(f'<li><a href="#environment-{number}">{escape(name)}</a>: {story}</li>')
         self._html = f"<ul>{''.join(contents)}</ul>{self._html}"
         for source, problem in environments.failures:

@@ -102,6 +102,16 @@ class Registry:
         source = self.entries[name].source if name in self.entries else None
         return None if source == OVERRIDABLE_ENVIRONMENTS.get(name) else source
 
+    def unknown_name_error(self, name: str) -> ValueError:
+        """Return the error for a name that is not registered, with the plugins that failed."""
+        failures = "".join(
+            f" The plugin {source} failed. {problem}" for source, problem in self.failures
+        )
+        return ValueError(
+            f"There is no environment named {name!r}. "
+            f"{suggestion(name, sorted(self.entries))}{failures}"
+        )
+
     def _queue_entry_points(self) -> None:
         """Queue the entry points that are new, so that a plugin installed just now is found."""
         invalidate_caches()
@@ -232,13 +242,7 @@ def make(name_or_path: str | os.PathLike[str], **parameters: Any) -> POMDP:
                 parameters |= changes
             return _call_factory(name, entry, parameters).replace(name=name, **changes)
         if not os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a very long name)
-            failures = "".join(
-                f" The plugin {source} failed. {problem}" for source, problem in plugins.failures
-            )
-            raise ValueError(
-                f"There is no environment named {name!r}. "
-                f"{suggestion(name, sorted(plugins.entries))}{failures}"
-            )
+            raise plugins.unknown_name_error(name)
     if parameters:
         raise ValueError(f"A file has no parameter {next(iter(parameters))!r}. Known: discount.")
     return read_pomdp(Path(name), discount=discount)

@@ -1,3 +1,4 @@
+import re
 from importlib.metadata import EntryPoint
 
 import pytest
@@ -5,7 +6,7 @@ import pytest
 import finwin_tutorial as fw
 from finwin_tutorial.display import Gallery
 from tests.arguments import Case
-from tests.helpers import coin
+from tests.helpers import ROOT, coin
 
 
 @pytest.mark.slow
@@ -41,11 +42,33 @@ def finwin_environments():
     assert "&lt;b&gt;bold" in gallery._repr_html_()
 
 
+def test_the_manuals_preview_writes_one_card_with_its_game(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "book/reference/hooks.md").read_text("utf-8")
+    plugin, preview = re.findall(r"(?s)```python\n(.*?)```", page)
+    exec(plugin, names := {})
+    fw.register("coin", names["coin"])
+    exec(preview, {})
+    card = (tmp_path / "card.html").read_text("utf-8")
+    assert re.findall("<h2.*?>(.*?)</h2>", card) == ["coin"]
+    assert "Call a bent coin." in card and "Play coin" in card and "data-game" in card
+
+
+def test_a_wrong_name_is_refused():
+    with pytest.raises(ValueError, match="no environment named 'tigre'. Did you mean 'tiger'"):
+        Gallery(names=["probe", "tigre"])
+    with pytest.raises(ValueError, match=r"Gallery\(names='tiger'\)"):
+        Gallery("tiger")
+
+
 CASES = [
     Case(
         Gallery,
         {},
         {},
-        elsewhere={"seconds": "test_bad_environments_cost_only_their_own_cards"},
+        elsewhere={
+            "seconds": "test_bad_environments_cost_only_their_own_cards",
+            "names": "test_the_manuals_preview_writes_one_card_with_its_game",
+        },
     ),
 ]
