@@ -246,8 +246,9 @@ def _copy_new_files(folder: Path, files: dict[str, bytes]) -> None:
 def book(folder: Path, no_build: bool, pdf: bool, serve: bool, port: int | None) -> None:
     """Copy the book to DIR and build its site.
 
-    Files already in DIR are kept, so your edits survive and are built. A notebook is run again
-    only if its code, or something that it may depend on, has changed.
+    Files already in DIR are kept, so your edits survive and are built. A rebuild gives the site
+    that a clean build would. A notebook is run again only if its code, or something that it may
+    depend on, has changed.
     """
     if pdf and no_build:
         raise click.UsageError("--pdf prints the built site, so it cannot go with --no-build.")

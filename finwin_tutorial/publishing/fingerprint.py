@@ -14,6 +14,7 @@ from urllib.request import url2pathname
 
 PACKAGE_FOLDER = Path(__file__).parents[1]
 PAGE_SUFFIXES = (".ipynb", ".md", ".rst", ".css")
+SETTINGS_FILES = ("_config.yml", "_toc.yml")
 
 
 def _files_under(folder: Path) -> Iterator[Path]:
@@ -64,9 +65,9 @@ def fingerprint(page_folders: set[Path]) -> str:
         path
         for folder in page_folders
         for path in _files_under(folder)
-        if path.suffix not in PAGE_SUFFIXES
+        if path.suffix not in PAGE_SUFFIXES and path.name not in SETTINGS_FILES
     )
     for path in sorted(files):
         with suppress(OSError):
-            digest.update(os.fsencode(path.name) + hashlib.sha256(path.read_bytes()).digest())
+            digest.update(os.fsencode(path) + hashlib.sha256(path.read_bytes()).digest())
     return digest.hexdigest()

@@ -1,8 +1,10 @@
 """Notebooks that read well in any front end: the handouts, and the site's downloads."""
 
 import ast
+import json
 import re
 from collections.abc import Container
+from pathlib import Path
 from typing import Any
 
 from ..display.exercises import STUB_MESSAGE
@@ -14,10 +16,33 @@ INSTALLATION_NOTE = """\
 *This notebook needs the library `finwin-tutorial`, and Python 3.11 or later. The library is not on
 PyPI. Get a copy of the project, or its wheel, and install that in the environment of this
 notebook's kernel, with `%pip install path/to/it`.*"""
+PYTHON_KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _ADMONITION = re.compile(
     r"^(:{3,})\{admonition\} (?P<title>.*)\n(?::class: (?P<kind>.*)\n)?(?P<body>(?s:.*?))^\1$", re.M
 )
 _LINK = re.compile(r"\[([^\][]+)\]\(([\w./-]+\.(?:md|ipynb))(#[\w-]+)?\)")
+
+
+def _with_ids(notebook: Notebook) -> Notebook:
+    """Return the notebook in format 4.5, in which each cell has an id of its own."""
+    cells: dict[str, Cell] = {}
+    for place, cell in enumerate(notebook["cells"]):
+        cell_id = cell.get("id") or f"cell-{place}"
+        while cell_id in cells:
+            cell_id = f"cell-{place}-{cell_id}"[:64]
+        cells[cell_id] = cell | {"id": cell_id}
+    return notebook | {"cells": list(cells.values()), "nbformat_minor": 5}
+
+
+def read_notebook(path: Path) -> Notebook:
+    """Read a notebook in any format from 4.0 on, and return it in 4.5."""
+    try:
+        notebook = json.loads(path.read_text("utf-8-sig"))
+    except ValueError as error:
+        raise ValueError(f"{path} is not a notebook: {error}") from None
+    if not (isinstance(notebook, dict) and {"cells", "metadata"} <= notebook.keys()):
+        raise ValueError(f"{path} is not a notebook of format 4. Open it in Jupyter, and save it.")
+    return _with_ids(notebook)
 
 
 def plain_markdown(source: str, linkable_pages: Container[str]) -> str:
@@ -67,8 +92,11 @@ def _with_cells(notebook: Notebook, cells: list[Cell]) -> Notebook:
         for key, value in notebook["metadata"].items()
         if key in ("kernelspec", "language_info")
     }
+    kernel = metadata.get("kernelspec", PYTHON_KERNEL)
+    if kernel.get("name") != "python3" and kernel.get("language", "python").lower() == "python":
+        metadata["kernelspec"] = PYTHON_KERNEL  # the reader does not have the author's kernel
     first_cell = _new_cell("markdown", "installing", INSTALLATION_NOTE)
-    return notebook | {"cells": [first_cell, *cells], "metadata": metadata, "nbformat_minor": 5}
+    return _with_ids(notebook | {"cells": [first_cell, *cells], "metadata": metadata})
 
 
 def handout(notebook: Notebook, linkable_pages: Container[str]) -> Notebook:
@@ -97,9 +125,8 @@ def download(executed: Notebook, linkable_pages: Container[str]) -> Notebook:
     def static_output(output: dict[str, Any]) -> dict[str, Any]:
         if "image/png" not in output.get("data", {}):
             return output
-        return output | {
-            "data": {mime: output["data"][mime] for mime in ("image/png", "text/plain")}
-        }
+        kept = ("image/png", "text/plain")
+        return output | {"data": {k: v for k, v in output["data"].items() if k in kept}}
 
     cells = [_portable_cell(cell, linkable_pages) for cell in executed["cells"]]
     cells = [

@@ -11,11 +11,12 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
+from typing import NamedTuple
 
 from ..display.gallery import CARDS_FOLDER_VARIABLE
 from ..files.disk import replace_file
 from ..support.hardware import cores
-from .notebooks import Cell, Notebook
+from .notebooks import Cell, Notebook, read_notebook
 from .site import SKIP_SLOW_IMPORT_CODE
 
 RUNNER_PATH = str(Path(__file__).with_name("running.py"))
@@ -24,11 +25,13 @@ RUNNER_CODE = (
 )
 
 
-def _read_notebook(path: Path) -> Notebook:
-    try:
-        return dict(json.loads(path.read_text("utf-8-sig")))
-    except ValueError as error:
-        raise ValueError(f"{path} is not a notebook: {error}") from None
+class Job(NamedTuple):
+    """A notebook, and how to run it."""
+
+    path: Path
+    timeout_seconds: int | None = None
+    allow_errors: bool = False
+    in_temp: bool = False
 
 
 def _code_cells(notebook: Notebook) -> list[Cell]:
@@ -44,41 +47,41 @@ class OutputCache:
             shutil.rmtree(stale, ignore_errors=True)
         self.folder.mkdir(parents=True, exist_ok=True)
 
-    def _cache_path(self, source: Path) -> Path:
+    def _cache_path(self, job: Job) -> Path:
         """Return the cache file, named by a hash of the code, so that new prose needs no run."""
-        notebook = _read_notebook(source)
+        notebook = read_notebook(job.path)
         code = [
             ("".join(cell["source"]), cell["metadata"].get("tags"))
             for cell in _code_cells(notebook)
         ]
-        key = json.dumps([code, notebook["metadata"].get("kernelspec"), str(source.parent)])
-        return self.folder / f"{source.stem}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.json"
+        kernel = notebook["metadata"].get("kernelspec")
+        key = json.dumps([code, kernel, str(job.path.parent), job.allow_errors, job.in_temp])
+        return self.folder / f"{job.path.stem}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.json"
 
-    def has(self, source: Path) -> bool:
-        """Whether the outputs of ``source`` are there, and up to date."""
-        return self._cache_path(source).exists()
+    def has(self, job: Job) -> bool:
+        """Whether the outputs of ``job`` are there, and up to date."""
+        return self._cache_path(job).exists()
 
-    def with_outputs(self, source: Path) -> Notebook:
+    def with_outputs(self, job: Job) -> Notebook:
         """Return the notebook as it now stands, with the outputs of its code."""
-        notebook = _read_notebook(source)
-        executed = _read_notebook(self._cache_path(source))
+        notebook = read_notebook(job.path)
+        executed = read_notebook(self._cache_path(job))
         notebook["metadata"].setdefault("language_info", executed["metadata"].get("language_info"))
         for cell, cached in zip(_code_cells(notebook), _code_cells(executed), strict=True):
             cell.update(outputs=cached["outputs"], execution_count=cached["execution_count"])
         notebook["metadata"].pop("widgets", None)
         return notebook
 
-    def run(
-        self, sources: list[Path], timeout_seconds: int, allow_errors: bool
-    ) -> Iterator[tuple[Path, float, str]]:
+    def run(self, jobs: list[Job]) -> Iterator[tuple[Path, float, str]]:
         """Run a notebook on each core. As each is done, yield it, its seconds and any error."""
         variables = {"OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"}
         variables[CARDS_FOLDER_VARIABLE] = str(self.folder)
-        cache_paths = {source: self._cache_path(source) for source in sources}
+        cache_paths = {job: self._cache_path(job) for job in jobs}
 
-        def run_one(source: Path) -> tuple[Path, float, str]:
-            command = [sys.executable, "-P", "-c", RUNNER_CODE, str(source), str(timeout_seconds)]
-            command += ["--allow-errors"] if allow_errors else []
+        def run_one(job: Job) -> tuple[Path, float, str]:
+            arguments = job._asdict()
+            command = [sys.executable, "-P", "-c", RUNNER_CODE, str(arguments.pop("path"))]
+            command.append(json.dumps(arguments))
             start = time.monotonic()
             error = ""
             process = subprocess.run(command, capture_output=True, env=os.environ | variables)
@@ -86,12 +89,12 @@ class OutputCache:
                 stderr = re.sub(r"\x1b\[[\d;]*m", "", process.stderr.decode(errors="replace"))
                 error = stderr.strip() or f"It ended with code {process.returncode}."
             else:
-                replace_file(cache_paths[source], process.stdout.splitlines()[-1])
-            return source, time.monotonic() - start, error
+                replace_file(cache_paths[job], process.stdout.splitlines()[-1])
+            return job.path, time.monotonic() - start, error
 
         pool = ThreadPoolExecutor(cores())
         try:
-            futures = [pool.submit(run_one, source) for source in sources]
+            futures = [pool.submit(run_one, job) for job in jobs]
             for future in as_completed(futures):
                 yield future.result()
         finally:  # after Ctrl-C, start no more

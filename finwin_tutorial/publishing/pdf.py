@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
 import yaml
 from bs4 import BeautifulSoup
@@ -32,7 +33,7 @@ MATHJAX_SCRIPT = """<script>window.MathJax = {
     .then(() => document.querySelectorAll("div.math, .finwin-table, table").forEach((x) => {
       const width = x.parentElement.clientWidth;
       if (x.scrollWidth > width + 1) x.style.zoom = (0.98 * width) / x.scrollWidth;
-    }))}};</script><script src="_static/mathjax/tex-chtml.js"></script>"""
+    }))}};</script>"""
 
 
 class Page(NamedTuple):
@@ -62,6 +63,10 @@ def _parse_html(path: Path) -> Any:
     return BeautifulSoup(path.read_text("utf-8"), "html.parser")
 
 
+def _linked_file(page: Path, address: str) -> Path:
+    return (page.parent / unquote(address)).resolve()
+
+
 def _replace_with_note(element: Any, text: str) -> None:
     element.clear()
     element.name = "p"
@@ -89,10 +94,10 @@ def _read_page(path: Path, part: str, anchors: dict[Path, str]) -> Page:
     for element in article.select("[id]"):
         element["id"] = f"{anchor}-{element['id']}"
     for image in article.select("img:not([src^='data:'], [src^='http'])"):
-        image["src"] = (path.parent / image["src"]).resolve().as_uri()
+        image["src"] = _linked_file(path, image["src"]).as_uri()
     for link in article.select("a[href]:not([href^='http'], [href^='mailto'])"):
         name, _, fragment = link["href"].partition("#")
-        target = anchors.get((path.parent / name).resolve() if name else path)
+        target = anchors.get(_linked_file(path, name) if name else path)
         if target:
             link["href"] = f"#{target}-{fragment}" if fragment else f"#{target}"
         else:
@@ -120,12 +125,14 @@ def _read_pages(site: Path, root: str) -> list[Page]:
         if item.name != "a":
             part = item.get_text().strip()
         elif item["href"] != "#":
-            parts.setdefault((first.parent / item["href"]).resolve(), part)
+            parts.setdefault(_linked_file(first, item["href"]), part)
     anchors = {path: f"page-{number}" for number, path in enumerate(parts)}
     return [_read_page(path, part, anchors) for path, part in parts.items()]
 
 
-def _book_html(pages: list[Page], config: dict[str, Any], page_indices: dict[str, int]) -> str:
+def _book_html(
+    site: Path, pages: list[Page], config: dict[str, Any], page_indices: dict[str, int]
+) -> str:
     """Join the title page, the contents and the ``pages`` into one HTML document."""
     title, author = (html.escape(str(config.get(key, ""))) for key in ("title", "author"))
     contents = []
@@ -140,21 +147,23 @@ def _book_html(pages: list[Page], config: dict[str, Any], page_indices: dict[str
     # Chromium records where an anchor is only if something links to it.
     links = "".join(f'<a href="#{anchor}"></a>' for page in pages for anchor, _ in page.sections)
     style = Path(__file__).with_name("pdf.css").read_text("utf-8")
+    static = (site / "_static").as_uri()
     return (
         f'<!DOCTYPE html><html lang="en" data-theme="light"><meta charset="utf-8">'
         f"<title>{title}</title>"
-        f'<link rel="stylesheet" href="_static/pygments.css"><style>{style}</style>{MATHJAX_SCRIPT}'
+        f'<link rel="stylesheet" href="{static}/pygments.css"><style>{style}</style>'
+        f'{MATHJAX_SCRIPT}<script src="{static}/mathjax/tex-chtml.js"></script>'
         f'<body><header><p class="title">{title}</p><p>{author}</p></header>'
         f"<nav><h1>Contents</h1>{''.join(contents)}</nav><div>{links}</div>"
         f"{''.join(page.html for page in pages)}</body></html>"
     )
 
 
-def _print_to_pdf(browser: str, site: Path, document: str) -> PdfReader:
+def _print_to_pdf(browser: str, document: str) -> PdfReader:
     with tempfile.TemporaryDirectory() as folder:
         page = Path(folder, "book.html")
         target = Path(folder, "book.pdf")
-        page.write_text(document.replace('"_static/', f'"{site.as_uri()}/_static/'), "utf-8")
+        page.write_text(document, "utf-8")
         command = [browser, "--headless", f"--user-data-dir={folder}/profile", "--no-first-run"]
         command += ["--disable-background-networking", "--disable-component-update"]
         command += ["--virtual-time-budget=120000", "--no-pdf-header-footer"]
@@ -188,9 +197,9 @@ def write_pdf(folder: Path) -> Path:
     pages = _read_pages(site, toc["root"].removesuffix(".md").removesuffix(".ipynb"))
     logging.getLogger("pypdf").setLevel(logging.ERROR)  # it remarks on how Chromium numbers objects
     # The first printing finds the page numbers for the contents of the second.
-    page_indices = _page_indices(_print_to_pdf(browser, site, _book_html(pages, config, {})))
+    page_indices = _page_indices(_print_to_pdf(browser, _book_html(site, pages, config, {})))
     book = PdfWriter(
-        clone_from=_print_to_pdf(browser, site, _book_html(pages, config, page_indices))
+        clone_from=_print_to_pdf(browser, _book_html(site, pages, config, page_indices))
     )
     book.add_outline_item(title="Contents", page_number=1)
     for page in pages:

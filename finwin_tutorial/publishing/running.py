@@ -1,4 +1,4 @@
-"""Run one notebook. As a script, it takes SOURCE SECONDS [--allow-errors], and prints it.
+"""Run one notebook. As a script, it takes SOURCE and the other arguments as JSON, and prints it.
 
 It imports nothing from the library, so that it starts quickly.
 """
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
@@ -18,15 +19,35 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernel
 MAX_SOCKET_FOLDER_BYTES = 80  # systems allow about a hundred bytes for a socket's whole path
 
 
+class MissingKernelError(Exception):
+    """A notebook is in a language for which there is no kernel here."""
+
+
+def _kernel_name(notebook: Any) -> str:
+    """Return the notebook's own kernel or, if that is a Python that is not here, this Python."""
+    kernel = notebook.metadata.get("kernelspec", {})
+    name = str(kernel.get("name", "python3"))
+    if name.lower() in KernelSpecManager().find_kernel_specs():
+        return name
+    if kernel.get("language", "python").lower() == "python":
+        return "python3"
+    raise MissingKernelError(
+        f"It needs the {kernel['language']} kernel {name!r}, which is not installed. Install that, "
+        "or set execution_mode to off in the notebook's mystnb metadata."
+    )
+
+
 def execute_notebook(
-    path: Path, timeout_seconds: int | None = None, allow_errors: bool = False
+    path: Path,
+    timeout_seconds: int | None = None,
+    allow_errors: bool = False,
+    in_temp: bool = False,
 ) -> Any:
     """Return the notebook with fresh outputs. Where it can, the kernel opens no network port."""
-    read: Any = nbformat.read
-    notebook = read(path, as_version=4)
-    with tempfile.TemporaryDirectory() as folder:
-        name = notebook.metadata.get("kernelspec", {}).get("name", "python3")
-        manager = AsyncKernelManager(kernel_name=name)
+    reads: Any = nbformat.reads
+    notebook = reads(path.read_text("utf-8-sig"), as_version=4)
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as empty_folder:
+        manager = AsyncKernelManager(kernel_name=_kernel_name(notebook))
         if os.name == "posix" and len(os.fsencode(folder)) <= MAX_SOCKET_FOLDER_BYTES:
             manager.transport = "ipc"
             manager.ip = f"{folder}/kernel"
@@ -37,16 +58,15 @@ def execute_notebook(
             allow_errors=allow_errors,
             record_timing=False,
             store_widget_state=False,
-            resources={"metadata": {"path": path.parent}},
+            resources={"metadata": {"path": empty_folder if in_temp else path.parent}},
         )
         return client.execute(cleanup_kc=True)
 
 
 if __name__ == "__main__":
-    source, limit, *flags = sys.argv[1:]
-    timeout_seconds = int(limit) if int(limit) > 0 else None
+    source, arguments = sys.argv[1:]
     try:
-        result = execute_notebook(Path(source), timeout_seconds, allow_errors=bool(flags))
-    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+        result = execute_notebook(Path(source), **json.loads(arguments))
+    except (CellExecutionError, CellTimeoutError, DeadKernelError, MissingKernelError) as error:
         sys.exit(str(error))
     print(f"\n{json.dumps(result)}")

@@ -14,5 +14,9 @@ def test_the_fingerprint_follows_plugins_packages_and_data_but_not_pages(tmp_pat
         monkeypatch.syspath_prepend(site)  # which also clears the importer's caches
         assert (now := fingerprint({pages})) not in digests
         digests.append(now)
-    (pages / "chapter.ipynb").write_text("{}")
+    for name in ("chapter.ipynb", "_toc.yml", "_config.yml"):
+        (pages / name).write_text("{}")
     assert fingerprint({pages}) == digests[-1]
+    (pages / "old").mkdir()
+    (pages / "log.csv").rename(pages / "old/log.csv")
+    assert fingerprint({pages}) not in digests

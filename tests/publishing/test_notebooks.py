@@ -1,6 +1,7 @@
 """Handouts and downloads, as nbconvert renders them."""
 
 import ast
+import json
 import re
 
 import nbformat
@@ -9,7 +10,8 @@ from bs4 import BeautifulSoup
 from nbconvert import HTMLExporter, MarkdownExporter
 
 from finwin_tutorial.cli.sources import handout_files
-from finwin_tutorial.publishing.notebooks import plain_markdown
+from finwin_tutorial.publishing import notebooks
+from finwin_tutorial.publishing.notebooks import download, plain_markdown, read_notebook
 from finwin_tutorial.publishing.running import execute_notebook
 from tests.helpers import CHAPTERS
 
@@ -21,6 +23,38 @@ def test_boxes_become_plain_markdown_and_links_that_would_break_become_words():
         "### Lemma\n\n$x$, [so](a.ipynb) on\n\n---\n\n"
         "<details>\n<summary><b>Answer</b></summary>\n\nOne.\n\nTwo.\n\n</details>"
     )
+
+
+@pytest.mark.parametrize("convert", [notebooks.handout, download])
+@pytest.mark.parametrize(
+    ("minor", "ids"),
+    [
+        *((minor, [None, None]) for minor in range(6)),
+        (4, ["mine", None]),
+        (5, ["mine", "mine"]),
+        (5, ["installing", "cell-1-installing"]),
+    ],
+)
+def test_any_notebook_comes_out_valid_and_for_the_readers_kernel(convert, minor, ids):
+    cells = [
+        {"cell_type": "markdown", "metadata": {}, "source": str(n)} | ({"id": x} if x else {})
+        for n, x in enumerate(ids)
+    ]
+    kernel = {"name": "conda-env-mine", "display_name": "Mine", "language": "python"}
+    notebook = {"nbformat": 4, "nbformat_minor": minor, "metadata": {"kernelspec": kernel}}
+    result = convert(notebook | {"cells": cells}, [])
+    assert [cell["source"] for cell in result["cells"][1:]] == ["0", "1"]
+    assert len({cell["id"] for cell in result["cells"]}) == 3
+    assert ("mine" in ids) == (result["cells"][1]["id"] == "mine")
+    assert result["metadata"]["kernelspec"]["name"] == "python3"
+    nbformat.validate(result)
+
+
+@pytest.mark.parametrize("content", ["{", "[]", json.dumps({"metadata": {}, "worksheets": []})])
+def test_a_file_that_is_no_notebook_is_named(content, tmp_path):
+    (tmp_path / "one.ipynb").write_text(content)
+    with pytest.raises(ValueError, match=r"one\.ipynb is not a notebook"):
+        read_notebook(tmp_path / "one.ipynb")
 
 
 @pytest.fixture(scope="module")

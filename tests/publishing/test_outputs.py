@@ -4,7 +4,7 @@ import nbformat
 import pytest
 from nbformat import v4
 
-from finwin_tutorial.publishing.outputs import OutputCache
+from finwin_tutorial.publishing.outputs import Job, OutputCache
 
 FINGERPRINT = "0123456789abcdef"
 
@@ -14,16 +14,16 @@ def write(path, code=("x = 2", "print(x)", "1 / 0"), tags=("raises-exception",),
     cells[-1].metadata.tags = list(tags)
     path.parent.mkdir(exist_ok=True)
     nbformat.write(v4.new_notebook(cells=cells, metadata=rest), path)
-    return path
+    return Job(path, timeout_seconds=60)
 
 
 @pytest.fixture(scope="module")
 def kept(tmp_path_factory):
-    """A notebook's path, and a store that holds its outputs."""
+    """A notebook's job, and a store that holds its outputs."""
     folder = tmp_path_factory.mktemp("book")
     page, outputs = write(folder / "pages/one.ipynb"), OutputCache(folder / "kept", FINGERPRINT)
     assert not outputs.has(page)
-    assert [error for *_, error in outputs.run([page], 60, allow_errors=False)] == [""]
+    assert [error for *_, error in outputs.run([page])] == [""]
     return page, outputs
 
 
@@ -40,17 +40,24 @@ def kept(tmp_path_factory):
 )
 def test_whatever_can_change_a_run_makes_it_stale(kept, change):
     page, outputs = kept
-    assert outputs.has(write(page)) and not outputs.has(write(page, **change))
+    assert outputs.has(write(page.path)) and not outputs.has(write(page.path, **change))
+
+
+def test_so_do_the_settings_of_the_run_but_for_its_time_limit(kept):
+    page, outputs = kept
+    assert outputs.has(write(page.path)._replace(timeout_seconds=None))
+    assert not outputs.has(page._replace(allow_errors=True))
+    assert not outputs.has(page._replace(in_temp=True))
 
 
 def test_a_copy_in_another_folder_may_read_other_files(kept):
     page, outputs = kept
-    assert not outputs.has(write(page.parent / "elsewhere" / page.name))
+    assert not outputs.has(write(page.path.parent / "elsewhere" / page.path.name))
 
 
 def test_new_prose_gets_the_old_outputs(kept):
     page, outputs = kept
-    prose, _, printing, _ = outputs.with_outputs(write(page, prose="New"))["cells"]
+    prose, _, printing, _ = outputs.with_outputs(write(page.path, prose="New"))["cells"]
     assert prose["source"] == ["New"] and printing["execution_count"] == 2
     assert printing["outputs"][0]["text"] == "2\n"
 
@@ -71,11 +78,9 @@ def test_a_new_fingerprint_clears_the_old_outputs_alone(tmp_path):
     ids=["strict", "lenient", "too long"],
 )
 def test_a_failed_run_is_reported_and_not_kept(tmp_path, code, seconds, allow_errors, message):
-    page, outputs = (
-        write(tmp_path / "one.ipynb", [code], ()),
-        OutputCache(tmp_path / "kept", FINGERPRINT),
-    )
-    ((_, _, error),) = outputs.run([page], seconds, allow_errors)
+    page = Job(write(tmp_path / "one.ipynb", [code], ()).path, seconds, allow_errors)
+    outputs = OutputCache(tmp_path / "kept", FINGERPRINT)
+    ((_, _, error),) = outputs.run([page])
     assert (
         message in error
         and "\x1b" not in error

@@ -10,12 +10,13 @@ from tests.publishing.contents import assert_contents_are_true
 
 NAVIGATION = """<nav class="bd-links"><a class="internal" href="#">Welcome</a>
 <p class="caption">Part one</p>
-<a class="internal" href="long.html">Zebras</a><a class="internal" href="last.html">Ants</a>
+<a class="internal" href="long.html">Zebras</a><a class="internal" href="the%20last.html">Ants</a>
 </nav>"""
 ARTICLES = {
     "welcome": "<h1>Welcome</h1><p>Ants come last.</p><script>document.write('Unwanted')</script>",
     "long": "<h1>1. Zebras</h1>" + "<p>Stripes.</p>" * 55 + "<h2>Hooves</h2><p>Four.</p>",
-    "last": "<h1>2. Ants</h1><details><summary>Answer</summary><p>Six legs.</p></details>",
+    "the last": '<h1>2. Ants</h1><p>src="_static/ant.png"</p>'
+    "<details><summary>Answer</summary><p>Six legs.</p></details>",
 }
 
 
@@ -52,3 +53,7 @@ def test_a_sections_bookmark_opens_its_page(book):
 def test_solutions_are_unfolded_and_scripts_left_out(book):
     text = "".join(page.extract_text() for page in book.pages)
     assert "Six legs." in text and "Unwanted" not in text
+
+
+def test_text_that_looks_like_an_address_is_printed_as_written(book):
+    assert 'src="_static/ant.png"' in book.pages[-1].extract_text()
