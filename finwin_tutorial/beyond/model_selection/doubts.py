@@ -11,7 +11,7 @@ from .choice import Choice
 from .contest import near_best_candidates
 from .episode_ends import hasty_ends_warning, unflagged_ends_warning
 from .forecasts import Forecast
-from .residuals import build_up_warning, reward_errors
+from .residuals import build_up_warning, heavy_use_warning, reward_errors
 from .scores import (
     STRICT_STANDARD_ERRORS,
     longer_memory_z_score,
@@ -133,7 +133,10 @@ def doubts(
     if choice.may_be_confounded:
         messages.insert(0, CONFOUNDING_WARNING)
     if not choice.imitates:
-        messages.append(long_streak_warning(play, split.steps, split.discount))
+        too_much = long_streak_warning(play, split.steps, split.discount)
+        if choice.judged and not too_much:
+            too_much = heavy_use_warning(play, split.steps, split.discount)
+        messages.append(too_much)
         messages.append(hasty_ends_warning(play, split.steps))
         errors = reward_errors(choice, split.steps)
         messages.append(build_up_warning(errors, split.steps, play))

@@ -15,11 +15,13 @@ from ...support.arguments import Array
 from ..em.batched import BatchedForwardBackward
 from ..em.baum_welch import m_step_with_prior, symbol_likelihoods
 from ..em.encoding import EncodedSteps
+from ..offline.positivity import comes_soon
 from .candidates import HMMCandidate
 from .choice import Choice
 
 SPAN_STEPS = 5, 10, 20, 40
 HEAVY_QUANTILES = 0.8, 0.95, 0.99  # of how often an action was taken in a span
+RATE_SPAN_STEPS = 20
 MIN_HEAVY_SHARE = 0.3  # of the policy's steps
 BATCH_STEPS = 20  # errors that are closer together are not taken to be independent
 BUILD_UP_STANDARD_ERRORS = 3.0
@@ -74,4 +76,19 @@ def build_up_warning(errors: Array, steps: EncodedSteps, play: Play) -> str:
                         "policy often takes it that much. Something may build up that the model "
                         "misses, so the policy may do harm. Put that total in the observation."
                     )
+    return ""
+
+
+def heavy_use_warning(play: Play, steps: EncodedSteps, discount: float) -> str:
+    """Warn if the policy soon takes an action at a rate that the log hardly ever reaches."""
+    for a in np.unique(play.actions):
+        logged = _recent_counts(steps.actions == a, steps.flags, RATE_SPAN_STEPS)
+        played = _recent_counts(play.actions == a, play.flags, RATE_SPAN_STEPS)
+        most = np.quantile(logged, max(HEAVY_QUANTILES), method="higher")
+        if comes_soon(played > most, play, discount):
+            return (
+                f"The policy takes {steps.alphabet.action_names[a]!r} more than {most} times in "
+                f"{RATE_SPAN_STEPS} steps, which the players hardly ever did. If its effect builds "
+                "up, the forecast cannot know, and the policy may do harm. Raise it by degrees."
+            )
     return ""

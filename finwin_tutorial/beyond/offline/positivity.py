@@ -1,5 +1,7 @@
 """The support check: which actions the players never tried, and whether a policy needs them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...core.contexts import context_text, contexts_to_report, positions_in_episode
@@ -94,37 +96,39 @@ def _streak_lengths(kinds: Array, flags: Array) -> Array:
     return positions_in_episode(flags | np.where(is_change, FIRST_STEP, 0)) + 1
 
 
-def _outlasts_log(
-    played: Array, play: Play, logged: Array, steps: EncodedSteps, discount: float
-) -> int | None:
-    """Return the longest spell of marked steps that the log often shows, if play soon beats it."""
-    lengths = _streak_lengths(logged, steps.flags)[logged]
-    longest = np.count_nonzero(np.bincount(lengths) >= MIN_STREAKS)
-    is_beyond = played & (_streak_lengths(played, play.flags) > longest)
-    weights = is_beyond * discount ** positions_in_episode(play.flags)
-    first_weights = np.maximum.reduceat(weights, np.flatnonzero(play.flags))
-    return int(longest) if first_weights.mean() > MAX_STREAK_SHARE else None
+def comes_soon(is_marked: Array, play: Play, discount: float) -> bool:
+    """Whether most of the discounted steps of ``play`` follow an episode's first marked step."""
+    weights = is_marked * discount ** positions_in_episode(play.flags)
+    return bool(np.maximum.reduceat(weights, np.flatnonzero(play.flags)).mean() > MAX_STREAK_SHARE)
+
+
+def _kinds_of_spell(play: Play, steps: EncodedSteps) -> Iterator[tuple[str, Array, Array]]:
+    """Yield a name, and the steps of that kind in ``play`` and in the log.
+
+    A kind is an action, or an action on a common observation where players mostly did otherwise.
+    """
+    common = np.flatnonzero(np.bincount(play.observations) > MIN_COMMON_SHARE * len(play.flags))
+    for a in np.unique(play.actions):
+        name = repr(steps.alphabet.action_names[a])
+        yield name, play.actions == a, steps.actions == a
+        for o in common:
+            logged = (steps.actions == a) & (steps.observations == o)
+            usual = np.bincount(steps.actions[steps.observations == o]).max(initial=0)
+            if logged.sum() < MAX_UNUSUAL_RATIO * usual:
+                played = (play.actions == a) & (play.observations == o)
+                yield f"{name} on {steps.alphabet.observation_names[o]!r}", played, logged
 
 
 def long_streak_warning(play: Play, steps: EncodedSteps, discount: float) -> str:
-    """Warn if a policy soon keeps to one action for longer than the log often shows.
-
-    Spells count at large, and on each common observation where the players mostly did otherwise.
-    """
-    a = np.bincount(play.actions, discount ** positions_in_episode(play.flags)).argmax()
-    spells = {"": (play.actions == a, steps.actions == a)}
-    for o in np.flatnonzero(np.bincount(play.observations) > MIN_COMMON_SHARE * len(play.flags)):
-        played = (play.actions == a) & (play.observations == o)
-        logged = (steps.actions == a) & (steps.observations == o)
-        usual = np.bincount(steps.actions[steps.observations == o]).max(initial=0)
-        if logged.sum() < MAX_UNUSUAL_RATIO * usual:
-            spells[f" on {steps.alphabet.observation_names[o]!r}"] = played, logged
-    for where, (played, logged) in spells.items():
-        if (longest := _outlasts_log(played, play, logged, steps, discount)) is not None:
+    """Warn if a policy soon keeps to one action for longer than the log often shows."""
+    for name, played, logged in _kinds_of_spell(play, steps):
+        lengths = _streak_lengths(logged, steps.flags)[logged]
+        longest = np.count_nonzero(np.bincount(lengths) >= MIN_STREAKS)
+        if comes_soon(played & (_streak_lengths(played, play.flags) > longest), play, discount):
             how_often = f"{longest + 1} times in a row" if longest else "at all"
             return (
-                f"The policy keeps taking {steps.alphabet.action_names[a]!r}{where}, which the log "
-                f"hardly ever shows {how_often}. If its effect builds up or wears off, the "
-                "forecast cannot know, and the policy may do harm. Log long spells of it first."
+                f"The policy keeps taking {name}, which the log hardly ever shows {how_often}. If "
+                "its effect builds up or wears off, the forecast cannot know, and the policy may "
+                "do harm. Log long spells of it first."
             )
     return ""

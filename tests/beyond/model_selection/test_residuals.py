@@ -7,7 +7,11 @@ import finwin_tutorial as fw
 from finwin_tutorial.beyond.em.fitting import fit_with_restarts
 from finwin_tutorial.beyond.model_selection.candidates import HMMCandidate, WindowCandidate
 from finwin_tutorial.beyond.model_selection.choice import Choice
-from finwin_tutorial.beyond.model_selection.residuals import build_up_warning, reward_errors
+from finwin_tutorial.beyond.model_selection.residuals import (
+    build_up_warning,
+    heavy_use_warning,
+    reward_errors,
+)
 from finwin_tutorial.policies.simulation import Play
 from tests.beyond.model_selection.helpers import last_fifth_held_out
 from tests.beyond.offline.helpers import encoded, record
@@ -48,3 +52,16 @@ def test_a_build_up_matters_if_it_hurts_and_the_policy_goes_there(effect, rate, 
     errors = effect * is_toxic + rng.normal(size=8000)
     message = build_up_warning(errors, encoded(0 * doses, doses, errors), dosing(rate))
     assert ("'a1' was taken" in message) == warned == bool(message)
+
+
+@pytest.mark.parametrize(
+    ("period", "discount", "warned"), [(2, 0.94, 1), (2, 0.93, 0), (4, 0.99, 0)]
+)
+def test_an_action_that_soon_comes_more_often_than_in_the_log_is_warned_of(
+    period, discount, warned
+):
+    """The log has 5 in any 20. Every other step has 6 behind it at t = 11, and 0.94^11 = 0.51."""
+    t = np.arange(400)
+    play = Play(0 * t, 1 * (t % period == 0), 1 * (t == 0))
+    message = heavy_use_warning(play, encoded(0 * t, 1 * (t % 4 == 0)), discount)
+    assert ("'a1' more than 5 times in 20 steps" in message) == bool(message) == warned

@@ -120,3 +120,10 @@ def test_spells_on_one_observation_count_where_the_players_mostly_did_otherwise(
     message = long_streak_warning(for_ever, encoded(observations, actions), 0.9)
     assert ("'a1' on 'o1', which the log hardly ever shows 3 times" in message) == warned
     assert bool(message) == warned
+
+
+def test_spells_count_for_an_action_that_is_not_the_policys_commonest():
+    """It opens with four of action 1, of which the log shows only three: 0.9^3 lies beyond."""
+    play = Play(np.zeros(20, int), 1 * (np.arange(20) < 4), 1 * (np.arange(20) == 0))
+    actions = ([1] * 3 + [0] * 20) * 10
+    assert "'a1'" in long_streak_warning(play, encoded([0] * len(actions), actions), 0.9)
