@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, islice
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -92,11 +93,14 @@ def _no_column_error(name: str, header: Sequence[str], request: Request) -> Valu
 
 def column_indices(header: Sequence[str], request: Request) -> dict[str, int]:
     """Find each name in ``header``, exactly if possible, or else without regard to case."""
-    folded = {cell: normalize_name(cell) for cell in set(header)}
+    names = [*request.required, *request.optional]
+    places: dict[str, list[int]] = {normalize_name(name): [] for name in names}
+    for i, cell in enumerate(header):
+        if (folded := cell and normalize_name(cell)) in places:
+            places[folded].append(i)
     indices = {}
-    for name in [*request.required, *request.optional]:
-        folded_name = normalize_name(name)
-        matches = [i for i, cell in enumerate(header) if folded[cell] == folded_name]
+    for name in names:
+        matches = places[normalize_name(name)]
         matches = [i for i in matches if header[i].strip() == name] or matches
         if len(matches) == 1:
             indices[name] = matches[0]
@@ -111,7 +115,13 @@ def encode_columns(rows: Iterator[Sequence[str]], indices: dict[str, int]) -> di
     """Give each distinct cell of a column an integer code. A short row ends in empty cells."""
     codebooks: dict[str, dict[str, int]] = {name: defaultdict(count().__next__) for name in indices}
     codes: dict[str, list[Array]] = {name: [np.empty(0, dtype=np.int64)] for name in indices}
-    picked = ([row[i] if i < len(row) else "" for i in indices.values()] for row in rows)
+    places = list(indices.values())
+    last_place = max(places)
+    pick = itemgetter(*places, last_place)  # one more, so that even one column gives a tuple
+    picked = (
+        pick(row) if last_place < len(row) else [row[i] if i < len(row) else "" for i in places]
+        for row in rows
+    )
     while chunk := list(islice(picked, CHUNK_ROWS)):
         for name, cells in zip(indices, zip(*chunk)):
             codes[name].append(np.array(list(map(codebooks[name].__getitem__, cells))))

@@ -39,6 +39,11 @@ def _longest_row() -> int:
     return int(min(limits.memory / MEMORY_BYTES_PER_ROW_CHARACTER, 2**30)) + 1
 
 
+def _require_row_memory(size: int, place: str) -> None:
+    context = f" or more, in {place},"
+    require_memory("characters", size, lambda n: MEMORY_BYTES_PER_ROW_CHARACTER * n, context)
+
+
 def _find_header(first_lines: list[str], request: Request) -> tuple[int, str]:
     """Return the index and delimiter of the line that looks most like the header."""
     candidates = []
@@ -68,10 +73,7 @@ def _records(stream: TextIO, delimiter: str, line_number: int) -> Iterator[Recor
         for line in iter(partial(stream.readline, longest), ""):
             size = size + len(line) if lines else len(line)
             if size >= longest:
-                where = f" or more, in line {line_number} or in a quotation that it leaves open,"
-                require_memory(
-                    "characters", size, lambda n: MEMORY_BYTES_PER_ROW_CHARACTER * n, where
-                )
+                _require_row_memory(size, f"line {line_number}, or a quotation that it leaves open")
             lines.append(line)
             yield line.rstrip() + "\n" if delimiter == " " else line
 
@@ -156,6 +158,7 @@ def _read_stream(stream: TextIO, request: Request) -> Sheet:
 def read_delimited(raw: bytes, request: Request, encoding: str | None = None) -> Sheet:
     """Read the columns of a delimited text file, from its bytes."""
     n_rows = max(raw.count(b"\n"), raw.count(b"\r"), 1)
+    _require_row_memory(len(raw) // (n_rows + 1), "one line")
     bytes_per_row = MEMORY_BYTES_PER_ROW + MEMORY_BYTES_PER_FILE_BYTE * len(raw) / n_rows
     require_memory("rows", n_rows, lambda n: bytes_per_row * n)
     text, doubt = decode_with_doubt(raw, encoding)

@@ -165,8 +165,10 @@ def test_short_rows_are_not_filled_to_a_wide_header():
 @pytest.mark.parametrize("row", ["," * 10**5, ('"\n"' + "," * 1000) * 100], ids=["line", "lines"])
 def test_a_row_too_long_to_split_is_refused_by_its_line(row):
     fw.limits.memory = 10**6
-    with pytest.raises(fw.TooLargeError, match="in line 3 "):
-        read(f"a,b\nx,1\n{row}\n")
+    with pytest.raises(fw.TooLargeError, match="in line 3,"):
+        read(f"a,b\nx,1\n{row}" + "\nx,1" * 9)
+    with pytest.raises(fw.TooLargeError, match="in one line"):
+        read(row.replace("\n", ""))
 
 
 @pytest.mark.parametrize("content", ["x,1.5\ny,2\n", "x -1\ny 2\n", "x;TRUE\n"])
