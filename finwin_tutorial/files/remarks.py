@@ -1,5 +1,6 @@
 """What may be amiss in a log that could be read. Each remark is part of one warning."""
 
+import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,8 +26,10 @@ def telling_columns(layout: Layout) -> list[str]:
 
 
 def _normalize_spelling(name: str) -> str:
-    """Fold case, spacing and a final dot, unless the label is so short that case may be meant."""
-    return " ".join(name.casefold().rstrip(".").split()) if len(name) > 2 else name
+    """Fold case, width, spacing and a final dot; but case may be meant in ``A``, or in ``Aa``."""
+    if len(name) <= 2 and len(set(name.casefold())) == 1:
+        return name
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
 
 
 def _spelling_remarks(episode: Trajectory) -> Iterator[str]:

@@ -364,10 +364,11 @@ def test_one_warning_counts_the_rows_left_out_and_makes_every_remark():
 
 
 @pytest.mark.filterwarnings("error")
-def test_case_is_a_slip_from_three_letters_on():
-    fw.read_log(table(["Aa", "aa"]))
-    with pytest.warns(fw.ResultWarning, match="'Red' and 'red'"):
-        fw.read_log(table(["Red", "red"]))
+@pytest.mark.parametrize("pair", [("Red", "red"), ("GO", "go"), ("go", "ｇｏ")])
+def test_case_or_width_is_a_slip_except_in_one_letter_or_a_genotype(pair):
+    fw.read_log(table(["Aa", "aa", "B", "b"]))
+    with pytest.warns(fw.ResultWarning, match=f"{pair[0]!r} and {pair[1]!r}"):
+        fw.read_log(table(pair))
 
 
 @pytest.mark.parametrize("name", ["terminated", "terminal", "done", "ended"])
