@@ -114,6 +114,12 @@ def decimal_separator(sheet: Sheet, column: Column) -> str:
     raise cell_error(sheet, column, with_comma[0], problem)
 
 
+def may_mark_thousands(column: Column) -> bool:
+    """Whether a column has points and no commas, and every point could mark thousands."""
+    marked = [_normalize_cell(cell) for cell in column.cells if "." in cell or "," in cell]
+    return bool(marked) and all(map(_THOUSANDS_PATTERNS["."].fullmatch, marked))
+
+
 def parse_number(cell: str, separator: str) -> float:
     """Return the number in a cell whose decimals follow ``separator``, or NaN if it is missing."""
     text = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", _normalize_cell(cell).translate(DASHES_TO_HYPHEN))

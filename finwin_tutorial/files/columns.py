@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count, islice
 from operator import itemgetter
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from ..support.arguments import Array, suggestion
 from .encodings import INVISIBLE_CHARACTERS
 
 MAX_TITLE_LINES = 100  # the header is looked for within these
+MAX_TELLING_COLUMNS = 4
 CHUNK_ROWS = 2000
 MEMORY_BYTES_PER_ROW = 250
 NUMERAL_PATTERN = re.compile(r"\W*\d[\d\W]*([eE]\W?\d+\W*)?|\W*(true|false)\W*", re.IGNORECASE)
@@ -24,11 +25,13 @@ class Request(NamedTuple):
     Attributes:
         reward: One of the ``required``, whose numbers tell a row from a line of a note.
         optional: Those that are read if they are there.
+        is_telling: Picks a few more by their headings, under which they are then kept.
     """
 
     required: list[str]
     reward: str
     optional: Sequence[str] = ()
+    is_telling: Callable[[str], bool] = lambda _: False
 
 
 class Column(NamedTuple):
@@ -108,7 +111,14 @@ def column_indices(header: Sequence[str], request: Request) -> dict[str, int]:
             raise ValueError(f"{len(matches)} columns are called {name!r}. Rename all but one.")
         elif name in request.required:
             raise _no_column_error(name, header, request)
-    return indices
+    unused = ((cell.strip(), i) for i, cell in enumerate(header) if i not in indices.values())
+    telling = ((cell, i) for cell, i in unused if cell and request.is_telling(cell))
+    return dict(islice(telling, MAX_TELLING_COLUMNS)) | indices
+
+
+def float_text(text: str) -> str:
+    """Respell a true number such as 2.125, so that among text it is not taken for thousands."""
+    return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
 
 
 def encode_columns(rows: Iterator[Sequence[str]], indices: dict[str, int]) -> dict[str, Column]:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
@@ -14,7 +13,6 @@ from ..support.limits import limits, require_memory
 from .columns import (
     MAX_TITLE_LINES,
     MEMORY_BYTES_PER_ROW,
-    NUMERAL_PATTERN,
     Request,
     Sheet,
     column_indices,
@@ -22,6 +20,7 @@ from .columns import (
     missing_names,
 )
 from .encodings import INVISIBLE_CHARACTERS, decode_with_doubt
+from .row_checks import leaves_quote_open, may_be_shifted
 from .unpacking import MEMORY_BYTES_PER_FILE_BYTE
 
 DELIMITERS = ",;\t| "
@@ -31,8 +30,8 @@ MEMORY_BYTES_PER_ROW_CHARACTER = 50  # while one row is split into cells
 Record = tuple[int, list[str], list[str]]  # a row's first line number, its lines, and its cells
 
 
-def _csv_reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+def _csv_reader(lines: Iterable[str], delimiter: str) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def _longest_row() -> int:
@@ -83,42 +82,13 @@ def _records(stream: TextIO, delimiter: str, line_number: int) -> Iterator[Recor
         lines = []
 
 
-def _leaves_quote_open(lines: list[str], delimiter: str, reward_index: int) -> bool:
-    """Whether a row of several lines is really several rows, joined by a stray quotation mark.
-
-    It is if the quotation is never properly closed, or if most of its lines hold a reward.
-    """
-    lines = [line for line in lines if line.strip()]
-    if len(lines) < 2:
-        return False
-    try:
-        next(_csv_reader((re.sub(r'" +', '"', line) for line in lines), delimiter, strict=True))
-    except csv.Error:
-        return True
-    split_lines = (line.split(None if delimiter == " " else delimiter) for line in lines)
-    first, *others = ("".join(cells[reward_index : reward_index + 1]) for cells in split_lines)
-    # In prose a space follows the comma, and in most tables none does.
-    rewards = [
-        x for x in others if NUMERAL_PATTERN.fullmatch(x) and (x[0] != " " or first[:1] == " ")
-    ]
-    return bool(NUMERAL_PATTERN.fullmatch(first)) and len(rewards) > len(others) / 2
-
-
-def _stands_under(line: str, header_line: str) -> bool:
-    """Whether a line's words begin or end just where the first words of an aligned header do."""
-    pairs = zip(re.finditer(r"\S+", line), re.finditer(r"\S+", header_line))
-    return "  " in header_line and all(
-        x.start() == y.start() or x.end() == y.end() for x, y in pairs
-    )
-
-
 def _checked_rows(
     records: Iterator[Record], header: Record, delimiter: str, reward_index: int, numbers: list[int]
 ) -> Iterator[list[str]]:
     """Yield the rows below the header that are not blank, and fill in their line ``numbers``."""
     header_number, (header_line, *_), names = header
     for number, lines, row in chain([header], records):
-        if len(lines) > 1 and _leaves_quote_open(lines, delimiter, reward_index):
+        if len(lines) > 1 and leaves_quote_open(lines, len(row), delimiter, reward_index):
             raise ValueError(
                 f"Line {number} cannot be read: it leaves a quotation mark open, which swallows "
                 "the next rows. Close it or remove it; or, if it is right, pass a data frame."
@@ -132,10 +102,11 @@ def _checked_rows(
                 f"Line {number} has {len(row)} cells, but the header has {len(names)}. "
                 "Name every column, and put quotes around a cell that holds the delimiter."
             )
-        if delimiter == " " and len(row) < len(names) and not _stands_under(lines[0], header_line):
+        if delimiter == " " and may_be_shifted(lines[0], len(row) < len(names), header_line):
             raise ValueError(
-                f"Line {number} has {len(row)} cells, but the header has {len(names)}, and spaces "
-                "cannot show which is empty. Write NA in its place, or separate cells with commas."
+                f"Line {number} has {len(row)} words for {len(names)} headings, and spaces cannot "
+                "show which belongs where. Write NA in an empty cell, and quote a cell or heading "
+                "of several words; or separate the cells with commas."
             )
         numbers.append(number)
         yield row
@@ -148,7 +119,12 @@ def _read_stream(stream: TextIO, request: Request) -> Sheet:
     list(islice(iter(stream.readline, ""), n_title_lines))
     records = _records(stream, delimiter, n_title_lines + 1)
     header = next(records)
-    indices = column_indices(header[2], request)
+    _, _, names = header
+    first_rows = list(islice(records, 1))
+    if names[0] == "#" and delimiter == " " and all(len(x) < len(names) for _, _, x in first_rows):
+        del names[0]  # numpy.savetxt writes its header as a comment
+    indices = column_indices(names, request)
+    records = chain(first_rows, records)
     numbers: list[int] = []
     rows = _checked_rows(records, header, delimiter, indices[request.reward], numbers)
     columns = encode_columns(rows, indices)

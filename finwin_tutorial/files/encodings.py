@@ -23,9 +23,10 @@ _SURROGATES_TO_CP1252 = {
 _NOT_WESTERN_PATTERN = re.compile(
     r"""
     [\udc81\udc8d\udc8f\udc90\udc9d]                                  # undefined
-    | [\udc80-\udcff]{3}                                              # three in a row
-    | (?<![A-Za-z]) [\udc80-\udcff]{2} (?![A-Za-z])                   # a word of two
-    | (?<![^,;\t|\n"]) [\udcc0-\udcff] (?![^,;\t|\r\n"])              # a cell of one letter
+    | [\udc81-\udcff]{3}                                              # three in a row
+    | (?<![A-Za-z]) [\udc81-\udcff]{2} (?![A-Za-z])                   # a word of two
+    | (?<![^,;\t|\n"]) [\udcc0-\udcd6\udcd8-\udcff] (?![^,;\t|\r\n"])  # a cell of one letter
+    | [\udc83\udca4-\udca8\udcaa\udcac-\udcaf] [A-Za-z]               # a rare sign before a letter
     | [a-z] [\udc82-\udc8e\udca1-\udca9\udcb1-\udcb3\udcb8-\udcbf] [a-z]  # a sign inside a word
     """,
     re.VERBOSE,

@@ -9,14 +9,14 @@ from ..core.trajectory import Trajectory
 from ..support.arguments import require_instance, short_repr
 from ..support.limits import TooLargeError
 from ..support.result_warning import warn
-from .columns import Request, Sheet
+from .columns import Request, Sheet, normalize_name
 from .delimited import read_delimited
 from .disk import as_path
 from .encodings import require_encoding
 from .episodes import Layout, split_into_episodes
 from .frames import read_frame
-from .ordering import sort_rows
-from .remarks import remarks, telling_columns
+from .ordering import is_about_time, sort_rows
+from .remarks import episode_columns, remarks
 from .unpacking import ZIP_SIGNATURE, read_unpacked
 from .workbooks import read_workbook
 
@@ -29,7 +29,7 @@ def _column_name(name: Any) -> str:
 def _column_names(option: str, given: object) -> list[str]:
     """Return one name, or a list of them, as a list."""
     names = list(map(_column_name, given if isinstance(given, list | tuple) else [given]))
-    if not names or len(set(names)) < len(names):
+    if not names or len(set(map(normalize_name, names))) < len(names):
         raise ValueError(f"{option}={short_repr(given)}: name one or more columns, each once.")
     return names
 
@@ -96,7 +96,7 @@ def read_log(
         order=None if order is None else _column_name(order),
         observed_after=observed == "after",
     )
-    request = Request(layout.columns, layout.rewards[0], telling_columns(layout))
+    request = Request(layout.columns, layout.rewards[0], episode_columns(layout), is_about_time)
     file = as_path(source) if isinstance(source, str | os.PathLike) else None
     try:
         if file:

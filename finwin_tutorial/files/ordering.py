@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
@@ -9,15 +10,26 @@ from typing import Any
 import numpy as np
 
 from ..support.arguments import Array
+from ..support.tables import printable
 from .cells import canonical_label, cell_error, decimal_separator, parse_flags, parse_number
-from .columns import Column, Sheet
+from .columns import Column, Sheet, normalize_name
 from .episodes import Layout, episode_numbers
 
 CLOCK_COLUMNS = ["step", "timestep", "time step", "trial", "timestamp", "date", "datetime"]
-# These may also be durations, or come round again, so only a steady fall is a sign.
-ORDER_COLUMNS = [*CLOCK_COLUMNS, "time", "t", "period", "round", "turn", "day", "week", "month"]
+# Others of these may be durations, or come round again, so only a steady fall is a sign.
+TIME_PATTERN = re.compile(
+    r"\b(time|date)?(step|trial|time|stamp|date|ts?|period|round|turn|day|week|month|year|created)"
+    r"(id|no|num|number|at)?\b"
+)
+COUNTDOWN_PATTERN = re.compile(r"\b(left|remaining|until|to|ago)\b")
 CHECKED_ROWS = 20_000  # of a column that was not asked for
 MIN_PATTERN_ROWS = 8  # fewer may fall or start again by chance
+
+
+def is_about_time(heading: str) -> bool:
+    """Whether a column with this heading probably rises from each step to the next."""
+    name = normalize_name(heading)
+    return bool(TIME_PATTERN.search(name)) and not COUNTDOWN_PATTERN.search(name)
 
 
 def _moment(cell: str, separator: str) -> tuple[str, Any]:
@@ -31,7 +43,8 @@ def _moment(cell: str, separator: str) -> tuple[str, Any]:
             return "a number", number
     with suppress(ValueError):
         date = datetime.fromisoformat(text + "-01" if re.fullmatch(r"\d{4}-\d\d", text) else text)
-        return f"a date {'with' if date.tzinfo else 'without'} a time zone", date
+        finer_digits = "".join(re.findall(r"\.\d{6}(\d+)", text)).rstrip("0")  # below microseconds
+        return f"a date {'with' if date.tzinfo else 'without'} a time zone", (date, finer_digits)
     return "", None
 
 
@@ -54,10 +67,8 @@ def _times(sheet: Sheet, column: Column) -> Array:
     return _ranks(list(values))[column.codes]
 
 
-def _rough_times(sheet: Sheet, column: Column) -> Array:
-    """Return each row's rank, reading even times such as 31/12/2024 or 14:05 by their digits."""
-    with suppress(ValueError):
-        return _times(sheet, column)
+def _rough_times(column: Column) -> Array:
+    """Return each row's rank, reading times such as 31/12/2024 or 14:05 by their digits."""
     digits = [tuple(map(int, re.findall(r"\d{1,20}", cell)[:6])) for cell in column.cells]
     if all(len(x) > 2 and x[0] <= 31 < x[2] for x in digits):  # the year comes last
         month = 0 if any(x[1] > 12 for x in digits) else 1
@@ -71,6 +82,12 @@ def _successive_rows(sheet: Sheet, layout: Layout) -> tuple[Array, Array]:
     rows = np.argsort(episode, kind="stable")
     is_pair = (np.diff(episode[rows]) == 0) & (episode[rows[1:]] >= 0)
     return rows[:-1][is_pair], rows[1:][is_pair]
+
+
+def _is_end(sheet: Sheet, layout: Layout) -> Array:
+    if layout.ended is None:
+        return np.zeros(len(sheet.lines), dtype=bool)
+    return np.asarray(parse_flags(sheet, sheet.columns[layout.ended]) == 1)
 
 
 def _runs_downwards(earlier: Array, later: Array) -> bool:
@@ -87,37 +104,43 @@ def disorder_remark(sheet: Sheet, layout: Layout, name: str) -> str:
         return ""
     used, codes = np.unique(column.codes[pairs.ravel()], return_inverse=True)
     sample = Column(name, [column.cells[i] for i in used], codes)
-    earlier, later = _rough_times(sheet.take(pairs.ravel()), sample).reshape(2, -1)
-    goes_back = (later > 0) & (later < earlier)  # to go back to the beginning is to start again
-    if layout.ended:
-        goes_back &= parse_flags(sheet, sheet.columns[layout.ended])[pairs[0]] != 1
+    is_clock = normalize_name(name) in CLOCK_COLUMNS
+    try:
+        earlier, later = _times(sheet.take(pairs.ravel()), sample).reshape(2, -1)
+    except ValueError:
+        earlier, later = _rough_times(sample).reshape(2, -1)
+        is_clock = False
+    # To go back to the beginning, or after an end, is to start again.
+    goes_back = (later < earlier) & (later > 0) & ~_is_end(sheet, layout)[pairs[0]]
     if _runs_downwards(earlier, later):
         problem = "runs downwards, so the newest rows may come first"
-    elif name in CLOCK_COLUMNS and goes_back.any():
+    elif is_clock and goes_back.any():
         problem = f"goes back in {sheet.location(pairs[1, goes_back.argmax()])}"
     else:
         return ""
     return (
         f"The column {name!r} {problem}. Rows are read as they stand: to sort them, give "
-        f"order={name!r} (--order {name} on the command line)."
+        f"order={name!r} (--order {shlex.quote(printable(name))} on the command line)."
     )
 
 
 def _ties_remark(sheet: Sheet, layout: Layout, times: Array) -> str:
     """Remark on equal times within an episode, if keeping their order is probably wrong."""
-    if len(times) < MIN_PATTERN_ROWS:
-        return ""
-    earlier, later = (times[rows] for rows in _successive_rows(sheet, layout))
     moments = episode_numbers(sheet, layout.keys) * len(times) + times
     if len(np.unique(moments)) == len(moments):
         return ""
-    if _runs_downwards(earlier, later) and np.any(earlier == later):
+    rows, next_rows = _successive_rows(sheet, layout)
+    earlier, later = times[rows], times[next_rows]
+    is_long = len(times) >= MIN_PATTERN_ROWS
+    is_falling = _runs_downwards(earlier, later) or _runs_downwards(times[:-1], times[1:])
+    if is_long and is_falling and np.any(earlier == later):
         return (
             f"The newest rows come first, and some have the same {layout.order!r}. Those keep "
             "their order, which is probably backwards. Reverse the table, or give a finer time."
         )
-    starts_again = np.any(later < earlier) and not np.any(later[later < earlier])
-    if starts_again or _runs_downwards(earlier, later):
+    falls = later < earlier
+    is_sawtooth = is_long and (is_falling or _runs_downwards(later, earlier))
+    if falls.any() and (is_sawtooth or _is_end(sheet, layout)[rows[falls]].all()):
         return (
             f"The column {layout.order!r} starts again within an episode, so sorting by it may mix "
             "several. Give episode= the columns that tell them apart."

@@ -1,5 +1,6 @@
 """What may be amiss in a log that could be read. Each remark is part of one warning."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 
@@ -7,21 +8,23 @@ import numpy as np
 
 from ..core.trajectory import Trajectory
 from ..support.arguments import Array
-from .cells import has_true_flag, is_empty
+from .cells import has_true_flag, is_empty, may_mark_thousands
 from .columns import Sheet, normalize_name
 from .episodes import Layout
-from .ordering import ORDER_COLUMNS, disorder_remark
+from .ordering import disorder_remark
 
 END_COLUMNS = ["terminated", "terminal", "done", "ended", "end", "finished", "closed", "over"]
 END_COLUMNS += ["complete", "completed", "resolved", "is done", "is terminal", "game over"]
+# An array that NumPy cut short, or a letter that was lost, before the log was saved.
+DAMAGED_LABEL_PATTERN = re.compile(r"^\[.* \.\.\.|\N{REPLACEMENT CHARACTER}", re.DOTALL)
 MIN_STEPS_PER_LABEL = 10  # for an observation that always goes with one reward to be no accident
 
 
-def telling_columns(layout: Layout) -> list[str]:
-    """Return the unused columns that would order the rows or mark episodes, had they been named."""
-    names = [] if layout.order else list(ORDER_COLUMNS)
-    if not layout.ended:
-        names += END_COLUMNS if layout.keys else [*END_COLUMNS, "episode"]
+def episode_columns(layout: Layout) -> list[str]:
+    """Return the unused columns that would mark episodes, had they been named."""
+    if layout.ended:
+        return []
+    names = END_COLUMNS if layout.keys else [*END_COLUMNS, "episode"]
     return [name for name in names if name not in map(normalize_name, layout.columns)]
 
 
@@ -34,6 +37,8 @@ def _normalize_spelling(name: str) -> str:
 
 def _spelling_remarks(episode: Trajectory) -> Iterator[str]:
     for names in (episode.observation_names, episode.action_names):
+        if damaged := next(filter(DAMAGED_LABEL_PATTERN.search, names), ""):
+            yield f"The label {damaged[:60]!r} has lost a part, so it may stand for several."
         first_spellings: dict[str, str] = {}
         for name in names:
             first_spelling = first_spellings.setdefault(_normalize_spelling(name), name)
@@ -62,11 +67,11 @@ def _sees_its_reward(layout: Layout, episodes: list[Trajectory]) -> bool:
 
 
 def _unused_column_remarks(sheet: Sheet, layout: Layout) -> Iterator[str]:
-    for name in (name for name in telling_columns(layout) if name in sheet.columns):
-        column = sheet.columns[name]
+    for name, column in sheet.columns.items():
         option = "episode" if name == "episode" else "ended"
-        if name in ORDER_COLUMNS:
-            yield disorder_remark(sheet, layout, name)
+        if name not in episode_columns(layout):
+            if name not in layout.columns and not layout.order:
+                yield disorder_remark(sheet, layout, name)
         elif len(column.cells) > 1 if option == "episode" else has_true_flag(column):
             yield (
                 f"The column {name!r} was not used. If it marks the episodes, give "
@@ -89,6 +94,9 @@ def remarks(
         )
     if layout.ended and is_empty(sheet.columns[layout.ended]):
         yield f"The column {layout.ended!r} is empty in every row, so no episode ends."
+    for name in layout.rewards:
+        if sheet.delimiter == ";" and may_mark_thousands(sheet.columns[name]):
+            yield f"Points in {name!r} were read as decimal. If they mark thousands, remove them."
     if _sees_its_reward(layout, episodes):
         yield (
             "Each row's observation gives away its reward, so the policy would see the reward "

@@ -14,7 +14,8 @@ GZIP_SIGNATURE = b"\x1f\x8b"
 ZIP_SIGNATURE = b"PK\3\4"
 ZIP_METHODS = zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED  # the others cannot be stopped at a limit
 WORKBOOK_MEMBER = "xl/workbook.xml"  # an .xlsx file is a zip archive that holds this
-TABLE_SUFFIXES = ".csv", ".tsv", ".xlsx"
+TABLE_SUFFIXES = ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".gz"
+NOT_TABLE_PREFIXES = ".", "readme", "licen", "notes."
 CHUNK_BYTES = 2**20
 MEMORY_BYTES_PER_FILE_BYTE = 4
 
@@ -28,7 +29,8 @@ def _only_table(archive: zipfile.ZipFile) -> str:
     files = [
         member.filename
         for member in archive.infolist()
-        if not member.is_dir() and not PurePosixPath(member.filename).name.startswith(".")
+        if not member.is_dir()
+        and not PurePosixPath(member.filename).name.lower().startswith(NOT_TABLE_PREFIXES)
     ]
     tables = [each for each in files if each.lower().endswith(TABLE_SUFFIXES)] or files
     if len(tables) != 1:

@@ -10,17 +10,26 @@ import numpy as np
 
 from ..support.limits import require_memory
 from ..support.result_warning import abbreviated_list
-from .columns import MAX_TITLE_LINES, Request, Sheet, column_indices, encode_columns, missing_names
+from .columns import (
+    MAX_TITLE_LINES,
+    Request,
+    Sheet,
+    column_indices,
+    encode_columns,
+    float_text,
+    missing_names,
+)
 
 EXCEL_MAX_ROWS = 2**20
 EXCEL_DIGITS = 15  # that it shows of a number, so that 0.1 + 0.2 is 0.3
-MEMORY_BYTES_PER_XML_BYTE = 20
+MEMORY_BYTES_PER_XML_BYTE = 8
+ERROR_VALUES = "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"  # read as empty cells
 
 
 def _cell_text(value: object) -> str:
     if isinstance(value, float) and not value.is_integer():
-        return f"{value:.{EXCEL_DIGITS}g}"
-    return "" if value is None else str(value)
+        return float_text(f"{value:.{EXCEL_DIGITS}g}")
+    return "" if value is None or value in ERROR_VALUES else str(value)
 
 
 def _find_header(worksheet: Any, request: Request) -> tuple[int, int, list[str]]:
@@ -46,18 +55,18 @@ def _read_worksheets(worksheets: list[Any], request: Request) -> Sheet:
     numbers = []
 
     def filled_rows() -> Iterator[list[str]]:
-        bounds = header_number + 1, EXCEL_MAX_ROWS, 1, max(indices.values()) + 1
-        for number, row in enumerate(worksheet.iter_rows(*bounds, values_only=True), bounds[0]):
+        rows = worksheet.iter_rows(header_number + 1, EXCEL_MAX_ROWS, values_only=True)
+        for number, row in enumerate(rows, start=header_number + 1):
             if row.count(None) < len(row):
                 numbers.append(number)
-                yield [_cell_text(row[i]) for i in indices.values()]
+                yield [_cell_text(row[i]) if i < len(row) else "" for i in indices.values()]
 
     columns = encode_columns(filled_rows(), {name: i for i, name in enumerate(indices)})
     return Sheet(columns, np.array(numbers), "row {}")
 
 
 def read_workbook(raw: bytes, request: Request) -> Sheet:
-    """Read the one sheet that has the required columns. A formula gives its last saved value."""
+    """Read the one visible sheet that has the required columns, with formulas' saved values."""
     try:
         import openpyxl
     except ImportError:
@@ -69,7 +78,8 @@ def read_workbook(raw: bytes, request: Request) -> Sheet:
         require_memory("bytes", size, lambda n: MEMORY_BYTES_PER_XML_BYTE * n, ", once unpacked,")
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
             workbook = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            return _read_worksheets(workbook.worksheets, request)
+            visible = [each for each in workbook.worksheets if each.sheet_state == "visible"]
+            return _read_worksheets(visible, request)
     except ValueError:
         raise
     except Exception as error:  # a damaged part makes openpyxl raise almost anything

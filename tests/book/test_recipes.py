@@ -56,3 +56,10 @@ def test_a_policy_on_bins_acts_on_a_value_beyond_any_in_the_log(tmp_path, monkey
     table["reward"] = 1.0 * (treats == (temperature >= 38))
     found = follow("A measurement", table)
     assert (found["action"], found["agent"].act(found["level"](30))) == ("treat", "wait")
+
+
+def test_a_gap_in_a_wide_table_cuts_the_episode():
+    names = [f"{name}_{i}" for i in (1, 2, 3) for name in ("observation", "action", "reward")]
+    with pytest.warns(fw.ResultWarning, match="1 row has an empty cell"):
+        log = follow("A wide table", frame(f"player,{','.join(names)}\nann,a,x,1,,,,b,y,3"))["log"]
+    assert [run.started for run in log] == [True, False]

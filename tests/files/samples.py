@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 import finwin_tutorial as fw
+from finwin_tutorial.files.columns import Request
+from finwin_tutorial.files.delimited import read_delimited
 
 CLEAN = """# A café with two tables.
 discount: 0.5
@@ -45,3 +47,9 @@ def segments(source, **options):
         (" ".join(run.history(len(run))[::2]), run.rewards.tolist(), run.started)
         for run in fw.read_log(source, **options)
     ]
+
+
+def read_text(content, needed=("a", "b")):
+    """These columns of a text file, of which the last holds rewards."""
+    raw = content.encode() if isinstance(content, str) else content
+    return read_delimited(raw, Request(list(needed), needed[-1]))

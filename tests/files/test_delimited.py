@@ -1,28 +1,21 @@
 """Finding the header and the rows of a text file."""
 
 import csv
-import io
 import tracemalloc
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import finwin_tutorial as fw
-from finwin_tutorial.files.columns import Request
-from finwin_tutorial.files.delimited import read_delimited
+from tests.files.samples import read_text as read
 from tests.files.samples import texts
-
-
-def read(content, needed=("a", "b")):
-    raw = content.encode() if isinstance(content, str) else content
-    return read_delimited(raw, Request(list(needed), needed[-1]))
 
 
 @pytest.mark.parametrize(
     "content",
     [
         "a|b\n1|2\n",
+        "# a b\n1 2\n",
+        "# a b\n7 1 2\n",
         "# a,b\n1,2\n",
         "'a','b'\n1,2\n",
         "a\N{ZERO WIDTH SPACE},b\n1,2\n",
@@ -88,55 +81,6 @@ def test_a_header_that_lacks_one_name_is_still_preferred_to_a_title():
 
 def test_a_header_with_spaces_between_its_cells_is_preferred_to_a_title():
     assert texts(read("A study, in May\na b\n1 2\n")) == {"a": ["1"], "b": ["2"]}
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "a b time\nlow 1 5\n2 6\n",
-        "a b time\nlow 1 5\n2 6  \n",
-        "a     b  time\nlow   1  5\n      2  6\n",
-        "a     b  time\nlow   1  5\nhigh     6\n",
-        "a b c\n1 2 3\n4 5\n",
-    ],
-)
-def test_between_spaces_a_missing_cell_is_refused_since_the_others_would_shift(content):
-    with pytest.raises(ValueError, match="Line 3 has 2 cells.*Write NA"):
-        read(content)
-
-
-def test_between_spaces_cells_that_stand_under_their_headings_need_no_last_one():
-    found = read("a      b  note \nlow  1.5  fine\nhigh   2\n")
-    assert texts(found) == {"a": ["low", "high"], "b": ["1.5", "2"]}
-
-
-@pytest.mark.parametrize(
-    "rows",
-    [
-        'x,1,"oops\ny,2\nz,3\n',
-        'x,1,"oops\ny,2',
-        'x,1,"oops\ny,\nz,,"again\nw,4\n',
-        'x,1,"oops\ny,2\n\nz,3,12"\nw,4\n',
-        'x,1,"\ny,2,"\n',
-        '"x,1\ny,2\nz",3\n',
-        'x,1,"oops\n' + "y,2\n" * 50_000,
-    ],
-    ids=range(7),
-)
-@pytest.mark.parametrize("delimiter", ",;\t ")
-def test_a_quotation_that_swallows_rows_is_refused(rows, delimiter):
-    with pytest.raises(ValueError, match="Line 3 .*quotation mark open"):
-        read(("a,b,note\nv,0,fine\n" + rows).replace(",", delimiter))
-
-
-@given(st.lists(st.text('ab ,"\n;', max_size=30), min_size=1, max_size=4), st.integers(0, 2))
-def test_any_note_in_words_that_the_csv_module_writes_is_passed_over(notes, place):
-    rows = [["a", "b"], *(["x", str(i)] for i in range(len(notes)))]
-    stream = io.StringIO()
-    csv.writer(stream).writerows(
-        [*row[:place], note, *row[place:]] for row, note in zip(rows, ["note", *notes])
-    )
-    assert texts(read(stream.getvalue()))["b"] == [str(i) for i in range(len(notes))]
 
 
 @pytest.mark.parametrize("note", ["doses:\n1, 2, 3, 4", "x" * 140_000], ids=["numbers", "long"])

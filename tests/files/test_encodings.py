@@ -41,6 +41,8 @@ def read_labels(tmp_path_factory):
         (["高", "低"], "gbk"),
         (["茅茅", b"\xe9\xe9".decode("gbk")], "gbk"),  # the first is also "éé" in UTF-8
         (["はい", "いいえ"], "shift_jis"),
+        (["ア", "イ"], "shift_jis"),
+        (["是", "否"], "big5"),
         (["mały", "duży"], "cp1250"),
         (["zurück", "vor"], "cp850"),
     ],
@@ -60,6 +62,7 @@ def test_no_chinese_labels_merge(read_labels, labels):
 @pytest.mark.filterwarnings("error")
 def test_western_text_is_no_doubtful_guess(read_labels):
     labels = {"élevé", "größer", "ação", "päällä", "20 °C", "5 €", "l’été", "à jour", "m³", "¿sí?"}
+    labels |= {"€€", "€€€", "×"}
     assert read_labels(labels, "cp1252") == labels
 
 

@@ -1,5 +1,7 @@
 """Tables in memory, in each library's own types."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -50,6 +52,8 @@ MAKERS = {
     "Arrow": pa.table,
     "an Arrow batch": pa.record_batch,
     "Arrow columns": dict,
+    "Arrow scalars": lambda x: {name: list(column) for name, column in x.items()},
+    "Arrow categories": lambda x: pa.table({name: y.dictionary_encode() for name, y in x.items()}),
     "polars": lambda x: pl.from_arrow(pa.table(x)),
     "lazy polars": lambda x: pl.from_arrow(pa.table(x)).lazy(),
 }
@@ -67,6 +71,8 @@ MAKERS = {
     ids=["float32", "text", "integers", "flags"],
 )
 def test_a_cell_is_the_label_that_it_prints_as_and_a_null_is_empty(maker, values, kind, names):
+    if maker == "Arrow scalars" and kind == pa.float32():
+        kind = pa.float64()  # a list has no type of its own
     columns = {name: pa.array(x) for name, x in table("xyz").items()}
     source = MAKERS[maker](columns | {"observation": pa.array(values, kind)})
     with pytest.warns(fw.ResultWarning, match=r"1 row has an empty cell .* row 1 "):
@@ -74,7 +80,7 @@ def test_a_cell_is_the_label_that_it_prints_as_and_a_null_is_empty(maker, values
 
 
 @warnings_are_errors
-@pytest.mark.parametrize("wrap", [np.array, pd.Series, pl.Series, lambda x: {"grid": np.array(x)}])
+@pytest.mark.parametrize("wrap", [np.array, pd.Series, pl.Series, lambda x: SimpleNamespace(x=x)])
 @pytest.mark.parametrize(("size", "change"), [(2001, 1), (3, 1e-12)])
 def test_arrays_that_differ_anywhere_are_different_labels(wrap, size, change):
     other = np.ones(size)
@@ -104,3 +110,21 @@ def test_cells_of_bytes_stay_apart_and_follow_the_encoding():
 def test_a_lazy_frame_computes_only_the_columns_that_are_needed():
     source = pl.LazyFrame(table("pq")).with_columns(broken=pl.col("observation").cast(int))
     assert segments(source) == [("p q", [0, 1], True)]
+
+
+def test_a_lazy_frame_that_is_too_long_or_fails_is_refused():
+    source = pl.LazyFrame(table("p" * 1000))
+    with pytest.raises(ValueError, match="cannot be computed"):
+        fw.read_log(source.with_columns(pl.col("action").cast(int)))
+    fw.limits.memory = 10**4
+    with pytest.raises(fw.TooLargeError, match="rows=41 "):
+        fw.read_log(source)
+
+
+def test_narrow_floats_in_lists_print_short_and_a_null_list_is_empty():
+    lists = pl.Series([[0.1, 0.2], None], dtype=pl.Array(pl.Float32, 2))
+    assert texts(read({"a": lists}, ["a"])) == {"a": ["[0.1, 0.2]", ""]}
+
+
+def test_a_true_number_among_text_with_decimal_commas_keeps_its_value():
+    assert segments(table("pq", reward=["1,5", 2.125])) == [("p q", [1.5, 2.125], True)]

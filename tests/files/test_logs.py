@@ -209,7 +209,7 @@ def test_a_bad_file_is_refused_with_the_cause(read, content, message):
         ({"reward": 1}, {}, "must be a list"),
         ({"d": ["maybe"]}, {"ended": "d"}, "'maybe', which is no flag"),
         ({}, {"observed": "later"}, "'before' or 'after'"),
-        ({}, {"reward": ["reward", "reward"]}, "each once"),
+        ({}, {"reward": ["reward", "Reward"]}, "each once"),
         ({}, {"observation": []}, "one or more"),
         ({}, {"action": ["action"]}, "name it as the header does"),
         ({}, {"encoding": "klingon"}, "encoding='klingon'"),

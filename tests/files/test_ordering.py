@@ -1,5 +1,8 @@
 """Sorting a log's rows, and noticing rows that are out of order."""
 
+import re
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -19,6 +22,7 @@ pytestmark = pytest.mark.filterwarnings("error")
         [2**62 + 2, 2**62 + 1, 2**62],
         ["2024-01-10", "2024-01-09 23:59", "2024-01-09T08:00:00.5"],
         ["2024-01-01T10:00Z", "2024-01-01T11:00+02:00", "2024-01-01T12:00+05:00"],
+        [f"2024-01-01 00:00:00.000000{x}" for x in ("2", "011", "")],
         ["2024-10", "2024-09", "2023-12"],
         np.array(["2024-03-01", "2024-02-01", "2024-01-01"], dtype="datetime64[ns]"),
     ],
@@ -42,12 +46,12 @@ def test_anything_else_is_refused_by_its_row(times):
 
 
 @given(st.lists(st.tuples(st.sampled_from("ab"), st.integers(0, 3), st.booleans()), min_size=1))
-@pytest.mark.filterwarnings("ignore::finwin_tutorial.ResultWarning")
 def test_it_reads_as_the_table_that_python_sorted(rows):
     def read(rows, **options):
         source = dict(zip(["reward", "key", "when", "done"], zip(*rows)))
         source["action"] = ["go"] * len(rows)
-        return fw.read_log(source, observation=None, episode="key", ended="done", **options)
+        with warnings.catch_warnings(action="ignore"):
+            return fw.read_log(source, observation=None, episode="key", ended="done", **options)
 
     rows = [(i, *row) for i, row in enumerate(rows)]
     assert read(rows, order="when") == read(sorted(rows, key=lambda row: row[2]))
@@ -67,11 +71,12 @@ def test_a_message_names_the_row_where_it_stood_before_the_sort():
         ("date", ["2024-01-02", "2024-01-02", "2024-01-01", "2024-01-01"], "runs downwards"),
         ("date", ["02/01/2025", "01/01/2025", "31/12/2024", "30/11/2024"], "runs downwards"),
         ("date", ["1/1/2025", "12/31/2024", "12/1/2024", "11/30/2024"], "runs downwards"),
+        *((x, [3, 2, 1, 0], "runs downwards") for x in ["created_at", "Time (s)", "stepId", "ts"]),
         ("step", [1, 10, 2, 3], "goes back in row 2"),
     ],
 )
 def test_an_unused_column_of_times_that_is_out_of_order_is_pointed_out(name, times, problem):
-    with pytest.warns(fw.ResultWarning, match=f"{problem}.*order='{name.lower()}'"):
+    with pytest.warns(fw.ResultWarning, match=f"{problem}.*order={re.escape(repr(name))}"):
         assert segments(table("pqrs", **{name: times})) == [("p q r s", [0, 1, 2, 3], True)]
 
 
@@ -85,8 +90,10 @@ def test_an_unused_column_of_times_that_is_out_of_order_is_pointed_out(name, tim
         ({"step": [7, 5, 8, 6], "key": list("abab")}, {"episode": "key"}),
         ({"date": [1, 5, 3, 4], "done": [0, 1, 0, 1]}, {"ended": "done"}),
         ({"date": ["30/12/2024", "31/12/2024", "1/1/2025", "2/1/2025"]}, {}),
+        ({"date": ["1/1/2024", "1/5/2024", "1/10/2024", "2/1/2024"]}, {}),
+        ({"time_left": [3, 2, 1, 0], "stock": [3, 2, 1, 0], "date": "today", "t": [2, 1]}, {}),
     ],
-    ids=["restarts", "durations", "words", "used", "interleaved", "after an end", "day first"],
+    ids=str,
 )
 def test_times_that_are_in_order_or_are_no_times_are_not(columns, options):
     assert sum(map(len, fw.read_log(table("pqrs", **columns), **options))) == 4
@@ -96,6 +103,7 @@ def test_times_that_are_in_order_or_are_no_times_are_not(columns, options):
     ("times", "remark"),
     [
         ([0, 1, 2, 3] * 2, "starts again"),
+        ([0, 1, 2, 3, 1, 2, 3, 4], "starts again"),
         ([3, 2, 1, 0] * 2, "starts again"),
         ([3, 3, 2, 2, 1, 1, 0, 0], "probably backwards"),
     ],
@@ -109,3 +117,11 @@ def test_ties_that_a_sort_would_get_wrong_are_pointed_out(times, remark):
 def test_ties_between_episodes_or_in_rising_order_are_not(times):
     source = table("p" * 8, when=times, key=list("aaaabbbb"))
     assert len(fw.read_log(source, order="when", episode="key")) == 2
+
+
+def test_ties_are_pointed_out_if_only_the_whole_file_runs_downwards_or_ends_explain_the_falls():
+    times = [3, 3, 2, 2, 1, 1, 0, 0]
+    with pytest.warns(fw.ResultWarning, match="probably backwards"):
+        fw.read_log(table("p" * 8, when=times, key=times), order="when", episode="key")
+    with pytest.warns(fw.ResultWarning, match="starts again"):
+        fw.read_log(table("pqrs", when=[0, 1] * 2, done=[0, 1] * 2), order="when", ended="done")

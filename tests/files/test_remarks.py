@@ -37,3 +37,19 @@ def test_one_that_does_not_is_not(observations, rewards):
 def test_a_column_of_ends_that_is_wholly_empty_is_pointed_out():
     with pytest.warns(fw.ResultWarning, match="'done' is empty in every row"):
         assert not fw.read_log(table("pq", done=["", None]), ended="done")[0].ended
+
+
+@pytest.mark.parametrize("label", ["[0. 0. 0. ... 0. 0. 0.]", "caf\N{REPLACEMENT CHARACTER}"])
+def test_a_label_that_was_damaged_before_it_was_saved_is_pointed_out(label):
+    fw.read_log(table(["wait ...", "[0. 0.]"]))
+    with pytest.warns(fw.ResultWarning, match="has lost a part"):
+        fw.read_log(table([label]))
+
+
+def test_points_that_may_mark_thousands_between_semicolons_are_pointed_out(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text("observation;action;reward\np;go;1.500\nq;go;0.250\n")
+    fw.read_log(path)
+    path.write_text("observation;action;reward\np;go;1.500\nq;go;250\n")
+    with pytest.warns(fw.ResultWarning, match="If they mark thousands"):
+        assert fw.read_log(path)[0].rewards.tolist() == [1.5, 250]

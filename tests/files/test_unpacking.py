@@ -47,7 +47,7 @@ def test_an_archive_is_known_by_its_content_and_gives_its_table(unpack, content)
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (zipped({"may.csv": LOG, "june.csv": LOG}), "'may.csv', 'june.csv', and not just one"),
+        (zipped({"may.csv": LOG, "june.txt": LOG}), "'may.csv', 'june.txt', and not just one"),
         (zipped({"folder/": ""}), "no file"),
         (zipped({"log.csv": LOG}, zipfile.ZIP_BZIP2), "rare kind"),
         (zipped({"log.csv": LOG})[:-30], "cannot be unpacked"),

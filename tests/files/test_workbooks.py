@@ -65,7 +65,7 @@ def test_a_damaged_workbook_is_refused(tmp_path):
 
 def test_the_limit_is_on_the_size_once_unpacked(saved):
     path = saved(a=[HEADER, *[["low", "go", 1]] * 1000])
-    fw.limits.memory = 10 * path.stat().st_size
+    fw.limits.memory = 4 * path.stat().st_size
     with pytest.raises(fw.TooLargeError, match="once unpacked"):
         fw.read_log(path)
 
@@ -75,3 +75,13 @@ def test_without_openpyxl_the_message_gives_the_command(saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(ValueError, match="pip install openpyxl"):
         fw.read_log(path)
+
+
+@pytest.mark.parametrize("gap", [["#REF!", "go", 0], [None, None, None, "sensor down"]])
+def test_an_error_or_a_mere_remark_cuts_the_episode_and_true_numbers_keep_their_value(saved, gap):
+    path = saved(a=[HEADER, ["p", "go", "1,5"], gap, ["q", "go", 2.125]], copy=[HEADER])
+    workbook = openpyxl.load_workbook(path)
+    workbook["copy"].sheet_state = "hidden"
+    workbook.save(path)
+    with pytest.warns(fw.ResultWarning, match="the first is row 3"):
+        assert segments(path) == [("p", [1.5], True), ("q", [2.125], False)]
