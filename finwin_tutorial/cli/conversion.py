@@ -1,12 +1,13 @@
 """Convert plain data, such as JSON gives, to the type that an annotation names."""
 
 import inspect
+import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from enum import Enum, EnumType
 from pathlib import Path
 from types import GenericAlias, NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, NewType, Union, get_args, get_origin
 
 import numpy as np
 
@@ -87,8 +88,28 @@ def _convert_scalar(value: Any, kind: Any) -> Any:
     raise MisfitError
 
 
+def _convert_key(key: Any, kind: Any) -> Any:
+    """Convert a key, which JSON can only write as text."""
+    with suppress(MisfitError):
+        return convert(key, kind)
+    with suppress(ValueError, TypeError, RecursionError):
+        return convert(json.loads(key), kind)
+    raise MisfitError
+
+
+def _plain_type(kind: Any) -> Any:
+    """Return the type behind a ``NewType``, or Python's own for one of NumPy's."""
+    while isinstance(kind, NewType):
+        kind = kind.__supertype__
+    for numpy_kind, plain_kind in [(np.floating, float), (np.integer, int), (np.bool_, bool)]:
+        if type(kind) is type and issubclass(kind, numpy_kind):
+            return plain_kind
+    return kind
+
+
 def convert(value: Any, kind: Any) -> Any:
     """Return ``value`` as a ``kind``, or raise ``MisfitError``. An unknown kind takes anything."""
+    kind = _plain_type(kind)
     origin = get_origin(kind) or kind
     arguments = get_args(kind)
     if origin in (Union, UnionType):
@@ -102,14 +123,23 @@ def convert(value: Any, kind: Any) -> Any:
     if origin in (dict, Mapping):
         if not isinstance(value, Mapping):
             raise MisfitError
-        return {key: convert(x, arguments[-1] if arguments else Any) for key, x in value.items()}
+        key_kind, item_kind = arguments or (Any, Any)
+        return {_convert_key(key, key_kind): convert(x, item_kind) for key, x in value.items()}
     if kind in (*TYPE_DESCRIPTIONS, Path):
         return _convert_scalar(value, kind)
     return value
 
 
+def as_json_value(value: object) -> Any:
+    """Return what JSON should hold for a choice, a set or a path."""
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)
+    return value.name if isinstance(value, Enum) else str(value)
+
+
 def describe_type(kind: Any) -> str:
     """Say in words what fits ``kind``."""
+    kind = _plain_type(kind)
     origin = get_origin(kind) or kind
     arguments = get_args(kind)
     if origin in (Union, UnionType):

@@ -15,6 +15,7 @@ from ..files.disk import replace_file
 from ..method.learning import resolve_iterations
 from ..support.confidence import confidence_text
 from . import learning, sources
+from .conversion import as_json_value
 from .files import require_outputs, write_new
 from .fitting import fit
 from .options import (
@@ -150,7 +151,7 @@ def learn(
         if certificate:
             result["certificate"] = learning.certificate_as_json(certificate)
         result["policy"] = learning.policy_as_json(solution)
-        click.echo(json.dumps(result, default=str))  # a parameter may be a path, say
+        click.echo(json.dumps(result, default=as_json_value))
     else:
         described = [
             f"{key.replace('_', ' ')} {settings[key]}"

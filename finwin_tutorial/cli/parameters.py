@@ -36,8 +36,9 @@ def _readings(text: str) -> Iterator[Any]:
     if text.startswith(("(", "[", "{")):
         with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
             yield ast.literal_eval(text)
-    else:
-        items = [item.strip() for item in text.split(",")] if text else []
+    inside = text[1:-1] if text[:1] + text[-1:] in ("()", "[]") else text
+    if not set(inside) & set("()[]{}") and (inside == text or not set(inside) & set("'\"")):
+        items = [item.strip() for item in inside.split(",")] if inside else []
         yield list(map(_untyped, items))
         yield items
 
@@ -100,8 +101,10 @@ def read_parameters(env: str, texts: Mapping[str, str]) -> dict[str, Any]:
     if entry is None:
         return values
     perhaps_numbers = {}  # digits given for a default that is text, which may be a word like "auto"
-    for name, parameter in entry.parameters.items():
-        if values.get(name) is None:  # not given, or given as null, which any parameter takes
+    others = next((x for x in entry.parameters.values() if x.kind is x.VAR_KEYWORD), None)
+    for name in texts:
+        parameter = entry.parameters.get(name, None if name == "discount" else others)
+        if parameter is None or values[name] is None:  # any parameter takes null
             continue
         annotation = _annotation(entry.factory, parameter)
         try:

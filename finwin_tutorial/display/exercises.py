@@ -40,7 +40,11 @@ def _hint(actual: Any, expected: Any, tolerance: float) -> str:
     """Return a hint if the mistake is a common one, and otherwise an empty string."""
     if actual is None:
         return "Did you forget to return the result?"
+    if isinstance(actual, str) and not isinstance(expected, str):
+        return "That is text. Return the value itself."
     with suppress(TypeError, ValueError), np.errstate(all="ignore"):
+        if np.iscomplexobj(actual):
+            return "The result is complex, and should be real."
         actual = np.asarray(actual, dtype=float)
         expected = np.asarray(expected, dtype=float)
         axes = range(actual.ndim)

@@ -29,7 +29,7 @@ def leaves_quote_open(lines: list[str], n_cells: int, delimiter: str, reward_ind
     """Whether a row of several lines is really several rows, joined by stray quotation marks.
 
     It is if the quotation is never properly closed. It is also if its first and last lines could
-    each be a whole row, or if three or more lines all have a number in the reward's place.
+    each be a whole row, or if three or more lines could all be rows but for one cell.
     """
     lines = [line for line in lines if line.strip()]
     if len(lines) < 2:
@@ -42,7 +42,8 @@ def leaves_quote_open(lines: list[str], n_cells: int, delimiter: str, reward_ind
         return False  # in prose a space follows the comma, and in this table none does
     is_number = [bool(NUMERAL_PATTERN.fullmatch(reward)) for reward in rewards]
     ends_fit = all(is_number[i] or rewards[i].strip() in MISSING_WORDS for i in (0, -1))
-    return (ends_fit and len(rows[-1]) >= n_cells) or (len(rows) > 2 and all(is_number))
+    all_fit = len(rows) > 2 and all(is_number) and min(map(len, rows)) >= n_cells - 1
+    return all_fit or (ends_fit and len(rows[-1]) >= n_cells)
 
 
 def _lines_up(cell: re.Match[str], heading: re.Match[str]) -> bool:

@@ -6,7 +6,7 @@ from enum import Enum
 from functools import cache, partial
 from inspect import Parameter, Signature
 from pathlib import Path
-from typing import Annotated, Any, Literal, Optional
+from typing import Annotated, Any, Literal, NewType, Optional
 
 import numpy as np
 import pytest
@@ -73,6 +73,8 @@ def test_a_bool_is_read_from_the_usual_words(annotation):
         (Sequence[list[float]], (), "[[1, 0.5]]", [[1, 0.5]]),
         (frozenset[int], frozenset(), "1,1", frozenset([1])),
         (dict[str, bool], {}, '{"a": "no"}', {"a": False}),
+        (dict[int, float], {}, '{"1": 2.5}', {1: 2.5}),
+        (list[str], [], "[a, b]", ["a", "b"]),
         (Season, Season.DRY, "rainy", Season.WET),
         (Path, Path(), "2024", Path("2024")),
         ("Literal['a', 'b'] | None", None, "b", "b"),
@@ -150,3 +152,22 @@ def test_digits_are_a_number_for_a_factory_that_refuses_them_as_text():
     fw.register("shop", shop)
     result = finwin(*["learn", "shop", "-T", 99, "--json"], "-psize=2", "-pnotes=a", "-pmore=[1]")
     assert json.loads(result.stdout)["parameters"] == {"size": 2, "notes": "a", "more": [1]}
+
+
+@pytest.mark.parametrize(
+    ("annotation", "text"),
+    [(NewType("Size", int), "two"), (np.float64, "abc"), (dict[int, int], '{"x": 2}')],
+)
+def test_a_type_under_another_name_and_a_key_must_fit_too(annotation, text):
+    with pytest.raises(ValueError, match="shop cannot take x="):
+        read(annotation, UNTYPED, text)
+
+
+def test_further_keywords_have_their_annotation_and_json_records_plain_values():
+    def shop(season: Season = Season.DRY, days: set[int] = frozenset(), **switches: bool):
+        return coin()
+
+    fw.register("shop", shop)
+    flags = "-p rain=no -p season=WET -p days=2,1 -p discount=0.5 -T 100 --json"
+    printed = json.loads(finwin("learn", "shop", *flags.split()).stdout)["parameters"]
+    assert printed == {"rain": False, "season": "WET", "days": [1, 2], "discount": 0.5}

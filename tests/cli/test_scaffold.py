@@ -76,4 +76,5 @@ def test_data_files_are_installed_and_every_environment_is_tested(monkeypatch):
         assert f"valid{outcome}" in report
     assert "up_to_date PASSED" in report
     (installed / "rates.csv").unlink()
-    assert "rates.csv is not installed as it is now" in own_tests("my-world", monkeypatch)
+    (PACKAGE / "helpers/rates.json").unlink()
+    assert "['helpers/rates.json', 'rates.csv'] changed" in own_tests("my-world", monkeypatch)

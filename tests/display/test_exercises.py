@@ -20,6 +20,8 @@ RIGHT = np.array([[0.2, 0.3, 0.5], [0.6, 0.3, 0.1]])
         (RIGHT[0], r"shape is \(3,\)"),
         (RIGHT + 0.001, "nearly right"),
         (-RIGHT, "sign"),
+        ("4", "is text"),
+        (RIGHT + 1j, "is complex"),
         (RIGHT * [[2], [3]], "rescale"),
         (RIGHT + np.nan, "not finite"),
     ],

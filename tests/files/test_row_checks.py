@@ -75,6 +75,7 @@ def test_any_note_in_words_that_the_csv_module_writes_is_passed_over(notes, plac
         'a,b,note,step\nx,1,"Plan:\nrest",1\n',
         'a,b,note,age,weight\nx,1,"called\nback",40,70\n',
         'b,a,note\n1,x,"Called back\n2024-03-01"\n',
+        'b,a,note\n1,x,"Readings:\n120\n130"\n',
         'a,note,b\nx,"one, 2, three\nfour",1\n',
         'note     a  b  more\n"a note" x  1\n',
         "note  a  b\nan-overlong-note  x  1\n",
