@@ -38,7 +38,7 @@ def _moment(cell: str, separator: str) -> tuple[str, Any]:
     with suppress(ValueError):
         return "a number", int(text)
     with suppress(ValueError):
-        number = parse_number(text, separator)
+        number = parse_number(cell, separator)
         if math.isfinite(number) and not text.isalpha():
             return "a number", number
     with suppress(ValueError):
