@@ -3,34 +3,18 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from ..files.disk import replace_file
 from .fingerprint import fingerprint
-
-UNWATCHED_FOLDERS = ("_build", "__pycache__", "node_modules")
-
-
-def _files_at(path: Path) -> Iterator[Path]:
-    """Yield the file at ``path``, or those under it, less builds and virtual environments."""
-    if path.is_file():
-        yield path
-    for parent, folders, names in os.walk(path, followlinks=True):
-        folders[:] = [
-            name
-            for name in folders
-            if not (name.startswith(".") or name in UNWATCHED_FOLDERS)
-            and not os.path.lexists(Path(parent, name, "pyvenv.cfg"))
-        ]
-        yield from (Path(parent, name) for name in names)
+from .watching import files_at
 
 
 def _state_of(*paths: str | Path) -> str:
     """Hash the names, sizes and times of the files at ``paths``."""
     digest = hashlib.sha256()
-    for file in sorted(file for path in paths for file in _files_at(Path(path))):
+    for file in sorted(file for path in paths for file in files_at(Path(path))):
         with suppress(OSError):
             status = file.stat()
             facts = str(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns
@@ -45,7 +29,7 @@ class Stamp:
         self.site = site
         self.file = site.with_name(".stamp.json")
         variables = sorted(f"{k}={v}" for k, v in os.environ.items() if k.startswith("FINWIN_"))
-        self.beginning = [_state_of(folder), fingerprint(set()), *variables]
+        self.beginning = [_state_of(folder), fingerprint(), *variables]
 
     def _content(self, inputs: list[str]) -> bytes:
         state = [*self.beginning, _state_of(self.site, *inputs)]

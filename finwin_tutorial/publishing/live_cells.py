@@ -10,13 +10,14 @@ import re
 import shutil
 import sys
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from ..live.dependencies import names_in
+from ..live.dependencies import names_in, needed_cells
 from .notebooks import stub
 from .runtime import RuntimeUnavailableError, runtime_files
 from .site import PROGRESS_PREFIX
@@ -87,6 +88,29 @@ def _blocked_input(source: str, earlier: list[CellData]) -> str:
     return f"uses {min(blocked)}, from a cell that cannot run here" if blocked else ""
 
 
+def without_unneeded(cells: list[CellData], shown_places: set[int]) -> list[CellData]:
+    """Keep the cells whose code is shown, and those that ``run.js`` runs along with them."""
+    runnable = [cell for cell in cells if not cell["obstacle"]]
+    targets = [cell for cell in runnable if cell["place"] in shown_places]
+    targets += [
+        check
+        for exercise, check in pairwise(runnable)
+        if "stub" in exercise and exercise["place"] in shown_places and check["role"] == "check"
+    ]
+    kept = shown_places | {cell["place"] for cell in targets}
+    for target in targets:
+        earlier = [cell for cell in runnable if cell["place"] < target["place"]]
+        if target["role"] != "solution":
+            earlier = [cell for cell in earlier if cell["role"] != "solution"]
+        names = [names_in(cell["source"]) for cell in earlier]
+        kept |= {earlier[n]["place"] for n in needed_cells(names, names_in(target["source"]))}
+    return [cell for cell in cells if cell["place"] in kept]
+
+
+def _shows_code(cell: nodes.Element) -> bool:
+    return any(x.get("nb_element") == "cell_code_source" for x in cell.findall(nodes.container))
+
+
 def _mark_cells(app: Sphinx, doctree: nodes.document) -> None:
     """Give each cell a class with its place, and end the page with the cells' descriptions."""
     name = app.env.docname
@@ -95,7 +119,7 @@ def _mark_cells(app: Sphinx, doctree: nodes.document) -> None:
     if path.suffix == ".ipynb":
         cells = json.loads(path.read_bytes())["cells"]
         for container in doctree.findall(nodes.container):
-            if container.get("nb_element") == "cell_code":
+            if container.get("nb_element") == "cell_code" and _shows_code(container):
                 elements[container["cell_index"]] = container
     elif name == app.config.root_doc:  # its examples are whole programs
         blocks = [x for x in doctree.findall(nodes.literal_block) if x.get("language") == "python"]
@@ -105,7 +129,8 @@ def _mark_cells(app: Sphinx, doctree: nodes.document) -> None:
         return
     for place, element in elements.items():
         element["classes"].append(f"finwin-cell-{place}")
-    page = {"cells": describe_cells(cells), "isNotebook": path.suffix == ".ipynb"}
+    described = without_unneeded(describe_cells(cells), set(elements))
+    page = {"cells": described, "isNotebook": path.suffix == ".ipynb"}
     payload = json.dumps(page).replace("<", "\\u003c")
     script = f'<script type="application/json" id="finwin-cells">{payload}</script>'
     doctree.append(nodes.raw("", script, format="html"))

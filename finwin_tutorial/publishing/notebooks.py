@@ -23,7 +23,7 @@ _ADMONITION = re.compile(
 _LINK = re.compile(r"\[([^\][]+)\]\(([\w./-]+\.(?:md|ipynb))(#[\w-]+)?\)")
 
 
-def _with_ids(notebook: Notebook) -> Notebook:
+def with_ids(notebook: Notebook) -> Notebook:
     """Return the notebook in format 4.5, in which each cell has an id of its own."""
     cells: dict[str, Cell] = {}
     for place, cell in enumerate(notebook["cells"]):
@@ -42,7 +42,7 @@ def read_notebook(path: Path) -> Notebook:
         raise ValueError(f"{path} is not a notebook: {error}") from None
     if not (isinstance(notebook, dict) and {"cells", "metadata"} <= notebook.keys()):
         raise ValueError(f"{path} is not a notebook of format 4. Open it in Jupyter, and save it.")
-    return _with_ids(notebook)
+    return with_ids(notebook)
 
 
 def plain_markdown(source: str, linkable_pages: Container[str]) -> str:
@@ -96,7 +96,7 @@ def _with_cells(notebook: Notebook, cells: list[Cell]) -> Notebook:
     if kernel.get("name") != "python3" and kernel.get("language", "python").lower() == "python":
         metadata["kernelspec"] = PYTHON_KERNEL  # the reader does not have the author's kernel
     first_cell = _new_cell("markdown", "installing", INSTALLATION_NOTE)
-    return _with_ids(notebook | {"cells": [first_cell, *cells], "metadata": metadata})
+    return with_ids(notebook | {"cells": [first_cell, *cells], "metadata": metadata})
 
 
 def handout(notebook: Notebook, linkable_pages: Container[str]) -> Notebook:
@@ -119,18 +119,29 @@ def handout(notebook: Notebook, linkable_pages: Container[str]) -> Notebook:
     return _with_cells(notebook, cells)
 
 
+def _static_output(output: dict[str, Any]) -> dict[str, Any]:
+    if "image/png" not in output.get("data", {}):
+        return output
+    kept = ("image/png", "text/plain")
+    return output | {"data": {k: v for k, v in output["data"].items() if k in kept}}
+
+
+def _published_outputs(cell: Cell) -> list[dict[str, Any]]:
+    """Return the outputs that no tag removes from the page, with static images."""
+    if {"remove-cell", "remove_cell", "remove-output", "remove_output"} & set(_tags(cell)):
+        return []
+    return [
+        _static_output(output)
+        for output in cell["outputs"]
+        if f"remove-{output.get('name')}" not in _tags(cell)  # stdout or stderr
+    ]
+
+
 def download(executed: Notebook, linkable_pages: Container[str]) -> Notebook:
     """Return the notebook for download, with each figure and explorer as a static image."""
-
-    def static_output(output: dict[str, Any]) -> dict[str, Any]:
-        if "image/png" not in output.get("data", {}):
-            return output
-        kept = ("image/png", "text/plain")
-        return output | {"data": {k: v for k, v in output["data"].items() if k in kept}}
-
     cells = [_portable_cell(cell, linkable_pages) for cell in executed["cells"]]
     cells = [
-        cell | {"outputs": [*map(static_output, cell["outputs"])]} if "outputs" in cell else cell
+        cell | {"outputs": _published_outputs(cell)} if "outputs" in cell else cell
         for cell in cells
     ]
     return _with_cells(executed, cells)

@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from copy import deepcopy
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ class Job(NamedTuple):
     """A notebook, and how to run it."""
 
     path: Path
+    notebook: Notebook
     timeout_seconds: int | None = None
     allow_errors: bool = False
     in_temp: bool = False
@@ -47,16 +49,26 @@ class OutputCache:
             shutil.rmtree(stale, ignore_errors=True)
         self.folder.mkdir(parents=True, exist_ok=True)
 
+    def clear(self) -> None:
+        """Forget all that was kept."""
+        shutil.rmtree(self.folder)
+        self.folder.mkdir()
+
+    def keep_only(self, jobs: list[Job]) -> None:
+        """Forget the outputs of all other code. The files that it wrote may be written over."""
+        for stale in set(self.folder.glob("*.ipynb")) - set(map(self._cache_path, jobs)):
+            stale.unlink()
+
     def _cache_path(self, job: Job) -> Path:
         """Return the cache file, named by a hash of the code, so that new prose needs no run."""
-        notebook = read_notebook(job.path)
         code = [
             ("".join(cell["source"]), cell["metadata"].get("tags"))
-            for cell in _code_cells(notebook)
+            for cell in _code_cells(job.notebook)
         ]
-        kernel = notebook["metadata"].get("kernelspec")
+        kernel = job.notebook["metadata"].get("kernelspec")
         key = json.dumps([code, kernel, str(job.path.parent), job.allow_errors, job.in_temp])
-        return self.folder / f"{job.path.stem}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.json"
+        digest = hashlib.sha256(key.encode()).hexdigest()[:16]
+        return self.folder / f"{job.path.stem}-{digest}.ipynb"
 
     def has(self, job: Job) -> bool:
         """Whether the outputs of ``job`` are there, and up to date."""
@@ -64,7 +76,7 @@ class OutputCache:
 
     def with_outputs(self, job: Job) -> Notebook:
         """Return the notebook as it now stands, with the outputs of its code."""
-        notebook = read_notebook(job.path)
+        notebook = deepcopy(job.notebook)
         executed = read_notebook(self._cache_path(job))
         notebook["metadata"].setdefault("language_info", executed["metadata"].get("language_info"))
         for cell, cached in zip(_code_cells(notebook), _code_cells(executed), strict=True):
@@ -76,20 +88,22 @@ class OutputCache:
         """Run a notebook on each core. As each is done, yield it, its seconds and any error."""
         variables = {"OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"}
         variables[CARDS_FOLDER_VARIABLE] = str(self.folder)
-        cache_paths = {job: self._cache_path(job) for job in jobs}
 
         def run_one(job: Job) -> tuple[Path, float, str]:
             arguments = job._asdict()
+            text = json.dumps(arguments.pop("notebook")).encode()
             command = [sys.executable, "-P", "-c", RUNNER_CODE, str(arguments.pop("path"))]
             command.append(json.dumps(arguments))
             start = time.monotonic()
             error = ""
-            process = subprocess.run(command, capture_output=True, env=os.environ | variables)
+            process = subprocess.run(
+                command, input=text, capture_output=True, env=os.environ | variables
+            )
             if process.returncode:
                 stderr = re.sub(r"\x1b\[[\d;]*m", "", process.stderr.decode(errors="replace"))
                 error = stderr.strip() or f"It ended with code {process.returncode}."
             else:
-                replace_file(cache_paths[job], process.stdout.splitlines()[-1])
+                replace_file(self._cache_path(job), process.stdout.splitlines()[-1])
             return job.path, time.monotonic() - start, error
 
         pool = ThreadPoolExecutor(cores())

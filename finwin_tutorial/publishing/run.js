@@ -157,7 +157,7 @@
   function start(cell) {
     active = cell;
     const partner = cell.check ?? runnable.find((other) => other.check === cell);
-    if (partner && !queue.includes(partner)) clear(partner); // an exercise has one verdict
+    if (partner?.output && !queue.includes(partner)) clear(partner); // an exercise has one verdict
     cell.output.replaceChildren(make("p", "finwin-mark", "Your output"));
     if (!cell.stub) cell.element.classList.add("finwin-ran");
     cell.panel.setAttribute("aria-busy", "true");
@@ -321,7 +321,7 @@
     }
   }
   // An open exercise gets an empty cell to work in, above its folded solution.
-  for (const { scratchKey: key, place, element } of runnable.filter((cell) => cell.scratchKey)) {
+  for (const { scratchKey: key, place, element } of runnable.filter((cell) => cell.scratchKey && cell.editor)) {
     const stub = "# Work here. What the chapter has defined is yours to use.\n";
     const label = `the open exercise before ${element.querySelector("[role=group]").ariaLabel}`;
     addEditor({ key, place: place - 0.5, element, role: "work", source: stub, stub, label });

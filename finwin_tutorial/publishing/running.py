@@ -1,6 +1,7 @@
-"""Run one notebook. As a script, it takes SOURCE and the other arguments as JSON, and prints it.
+"""Run one notebook. As a script, it reads the notebook from standard input, and prints it.
 
-It imports nothing from the library, so that it starts quickly.
+The script takes the notebook's path, and the other arguments as JSON. It imports nothing from the
+library, so that it starts quickly.
 """
 
 import json
@@ -42,10 +43,14 @@ def execute_notebook(
     timeout_seconds: int | None = None,
     allow_errors: bool = False,
     in_temp: bool = False,
+    text: str | None = None,
 ) -> Any:
-    """Return the notebook with fresh outputs. Where it can, the kernel opens no network port."""
+    """Return the notebook with fresh outputs. Where it can, the kernel opens no network port.
+
+    The notebook's JSON is ``text``, or else the file's content.
+    """
     reads: Any = nbformat.reads
-    notebook = reads(path.read_text("utf-8-sig"), as_version=4)
+    notebook = reads(text or path.read_text("utf-8-sig"), as_version=4)
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as empty_folder:
         manager = AsyncKernelManager(kernel_name=_kernel_name(notebook))
         if os.name == "posix" and len(os.fsencode(folder)) <= MAX_SOCKET_FOLDER_BYTES:
@@ -66,7 +71,7 @@ def execute_notebook(
 if __name__ == "__main__":
     source, arguments = sys.argv[1:]
     try:
-        result = execute_notebook(Path(source), **json.loads(arguments))
+        result = execute_notebook(Path(source), text=sys.stdin.read(), **json.loads(arguments))
     except (CellExecutionError, CellTimeoutError, DeadKernelError, MissingKernelError) as error:
         sys.exit(str(error))
     print(f"\n{json.dumps(result)}")

@@ -1,6 +1,5 @@
 """A notebook's own settings come before the book's."""
 
-import nbformat
 import pytest
 from myst_nb.core.config import NbParserConfig
 from nbformat import v4
@@ -13,8 +12,9 @@ def job(folder, book, own):
     cell = v4.new_code_cell("print(1)", outputs=[v4.new_output("stream", text="1")])
     path = folder / "one.ipynb"
     own, book = ({f"execution_{k}": v for k, v in settings.items()} for settings in (own, book))
-    nbformat.write(v4.new_notebook(cells=[cell], metadata={"mystnb": own}), path)
-    return job_for(path, NbParserConfig(**book))
+    notebook = v4.new_notebook(cells=[cell], metadata={"mystnb": own})
+    found = job_for(path, notebook, NbParserConfig(**book))
+    return found and found._replace(notebook={})
 
 
 @pytest.mark.parametrize(
@@ -36,9 +36,9 @@ def test_whether_a_notebook_is_run(tmp_path, book, own, is_run):
 
 def test_how_it_is_run(tmp_path):
     book = {"mode": "force", "timeout": 600}
-    assert job(tmp_path, book, {}) == Job(tmp_path / "one.ipynb", 600, False, False)
+    assert job(tmp_path, book, {}) == Job(tmp_path / "one.ipynb", {}, 600, False, False)
     own = {"timeout": -1, "allow_errors": True, "in_temp": True}
-    assert job(tmp_path, book, own) == Job(tmp_path / "one.ipynb", None, True, True)
+    assert job(tmp_path, book, own) == Job(tmp_path / "one.ipynb", {}, None, True, True)
 
 
 @pytest.mark.parametrize(("own", "word"), [({"mode": "of"}, "'of'"), ({"mod": "off"}, "_mod'")])

@@ -4,7 +4,7 @@ from finwin_tutorial.publishing.freshness import Stamp
 
 
 def test_any_change_calls_for_a_build(tmp_path, monkeypatch):
-    monkeypatch.setattr("finwin_tutorial.publishing.freshness.fingerprint", lambda _: library[0])
+    monkeypatch.setattr("finwin_tutorial.publishing.freshness.fingerprint", lambda: library[0])
     monkeypatch.setenv("FINWIN_RUNTIME", "0")
     library = ["first"]
     book, outside = tmp_path / "book", tmp_path / "included.md"

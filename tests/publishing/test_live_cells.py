@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from finwin_tutorial.publishing.live_cells import _copy_runtime, describe_cells
+from finwin_tutorial.publishing.live_cells import _copy_runtime, describe_cells, without_unneeded
 from finwin_tutorial.publishing.site import PROGRESS_PREFIX
 
 
@@ -44,6 +44,24 @@ def test_edits_are_kept_under_a_cells_id_or_an_exercises_name():
     ]
     (cell,) = described('def f():\n    """Say."""\n    return 42', tags=["stub"])
     assert cell["key"] == "f" and "42" not in cell["stub"]
+
+
+def test_removed_code_stays_only_if_a_shown_cell_runs_it():
+    cells = described("a = 1", "b = a", "secret = 2", "c = 3", "print(b)", "show(c)", "%time b")
+    assert [cell["place"] for cell in without_unneeded(cells, {5, 6})] == [1, 2, 5, 6]
+
+
+def test_an_exercise_needs_its_removed_check_and_no_removed_solution():
+    tagged = [
+        ("", "n = 1"),
+        ("solution", "n = 42"),
+        ("stub", 'def f():\n    "Say."'),
+        ("check", "check_answer(f, n)"),
+    ]
+    cells = describe_cells(
+        [{"cell_type": "code", "source": code, "metadata": {"tags": [tag]}} for tag, code in tagged]
+    )
+    assert [cell["place"] for cell in without_unneeded(cells, {2})] == [0, 2, 3]
 
 
 def test_without_the_runtime_the_build_goes_on_and_one_line_says_why(tmp_path, monkeypatch, capsys):

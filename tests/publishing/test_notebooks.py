@@ -50,6 +50,23 @@ def test_any_notebook_comes_out_valid_and_for_the_readers_kernel(convert, minor,
     nbformat.validate(result)
 
 
+@pytest.mark.parametrize(
+    ("tag", "kept"),
+    [
+        ("remove-cell", []),
+        ("remove-output", []),
+        ("remove_output", []),
+        ("remove-stderr", ["stdout"]),
+        ("remove-input", ["stdout", "stderr"]),
+    ],
+)
+def test_a_download_has_all_the_code_but_no_removed_output(tag, kept):
+    outputs = [nbformat.v4.new_output("stream", name=name) for name in ("stdout", "stderr")]
+    cell = nbformat.v4.new_code_cell("f()", outputs=outputs, metadata={"tags": [tag]})
+    _, result = download(nbformat.v4.new_notebook(cells=[cell]), [])["cells"]
+    assert result["source"] == "f()" and [x["name"] for x in result["outputs"]] == kept
+
+
 @pytest.mark.parametrize("content", ["{", "[]", json.dumps({"metadata": {}, "worksheets": []})])
 def test_a_file_that_is_no_notebook_is_named(content, tmp_path):
     (tmp_path / "one.ipynb").write_text(content)

@@ -1,9 +1,12 @@
 """What makes a notebook's kept outputs stale, and what does not."""
 
+import shutil
+
 import nbformat
 import pytest
 from nbformat import v4
 
+from finwin_tutorial.publishing.notebooks import read_notebook
 from finwin_tutorial.publishing.outputs import Job, OutputCache
 
 FINGERPRINT = "0123456789abcdef"
@@ -14,7 +17,7 @@ def write(path, code=("x = 2", "print(x)", "1 / 0"), tags=("raises-exception",),
     cells[-1].metadata.tags = list(tags)
     path.parent.mkdir(exist_ok=True)
     nbformat.write(v4.new_notebook(cells=cells, metadata=rest), path)
-    return Job(path, timeout_seconds=60)
+    return Job(path, read_notebook(path), timeout_seconds=60)
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +65,16 @@ def test_new_prose_gets_the_old_outputs(kept):
     assert printing["outputs"][0]["text"] == "2\n"
 
 
+def test_only_the_outputs_of_the_present_code_are_kept(kept, tmp_path):
+    page, outputs = kept
+    shutil.copytree(outputs.folder.parent, tmp_path / "copy")
+    outputs = OutputCache(tmp_path / "copy", FINGERPRINT)
+    outputs.keep_only([write(page.path, prose="New")])
+    assert outputs.has(page)
+    outputs.keep_only([write(page.path, code=["x = 3"])])
+    assert not outputs.has(page)
+
+
 def test_a_new_fingerprint_clears_the_old_outputs_alone(tmp_path):
     (old := OutputCache(tmp_path, FINGERPRINT).folder / "one.json").touch()
     assert OutputCache(tmp_path, FINGERPRINT) and old.exists()
@@ -78,7 +91,8 @@ def test_a_new_fingerprint_clears_the_old_outputs_alone(tmp_path):
     ids=["strict", "lenient", "too long"],
 )
 def test_a_failed_run_is_reported_and_not_kept(tmp_path, code, seconds, allow_errors, message):
-    page = Job(write(tmp_path / "one.ipynb", [code], ()).path, seconds, allow_errors)
+    page = write(tmp_path / "one.ipynb", [code], ())
+    page = page._replace(timeout_seconds=seconds, allow_errors=allow_errors)
     outputs = OutputCache(tmp_path / "kept", FINGERPRINT)
     ((_, _, error),) = outputs.run([page])
     assert (

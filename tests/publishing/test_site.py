@@ -112,6 +112,15 @@ def test_notebooks_as_other_tools_save_them(folder, capfd):
     stored = v4.new_code_cell("1 / 0", outputs=[v4.new_output("stream", text="As stored")])
     failing = v4.new_code_cell("import os; assert os.listdir(), 'an empty ' + 'folder'")
     lenient = {"execution_allow_errors": True, "execution_in_temp": True}
+    tagged = [
+        v4.new_code_cell(code, metadata={"tags": [tag]})
+        for tag, code in [
+            ("remove-cell", "needed = 7000"),
+            ("remove-cell", "xyzzy = 1"),
+            ("remove-input", "print(5000 + 678, end='xyzzy'[:0])"),
+            ("remove-output", "print(needed + 654)"),
+        ]
+    ]
     pages = {
         "book/one.ipynb": "\ufeff" + notebook("One", *drawing, kernelspec=kernel),
         "book/off.ipynb": notebook(
@@ -122,12 +131,16 @@ def test_notebooks_as_other_tools_save_them(folder, capfd):
         ),
         "book/lenient.ipynb": notebook("Lenient", failing, mystnb=lenient),
         "book/text.md": TEXT_NOTEBOOK,
+        "book/tags.ipynb": notebook("Tags", *tagged),
     }
-    write(folder, pages | contents("one", "off", "lenient", "text"))
+    write(folder, pages | contents("one", "off", "lenient", "text", "tags"))
     build(folder)
     site = published(folder)
     assert b"As stored" in site["book/off.html"] and b"an empty folder" in site["book/lenient.html"]
     assert site["book/one.html"].count(b'src="../_images/') == len(PICTURES)
+    page = site["book/tags.html"]
+    assert b"needed = 7000" in page and b"5678" in page and b"xyzzy" not in page
+    assert page.count(b"finwin-cell-") == 1 and b"7654" not in site["_sources/book/tags.ipynb"]
     for name in ("off", "one"):
         download = json.loads(site[f"_sources/book/{name}.ipynb"])
         assert all("id" in cell for cell in download["cells"])
@@ -139,7 +152,7 @@ def test_notebooks_as_other_tools_save_them(folder, capfd):
     capfd.readouterr()
     write(folder, contents("text", "lenient", "off", "one"))
     build(folder)
-    assert "2 notebook(s) did not need to run" in capfd.readouterr().out
+    assert "3 notebook(s) did not need to run" in capfd.readouterr().out
     assert (folder.parent / "runs.txt").read_text() == "1234\n"
     assert b"4321" in (site := published(folder))["book/text.html"]
 
@@ -147,3 +160,52 @@ def test_notebooks_as_other_tools_save_them(folder, capfd):
     with pytest.raises(ValueError, match="did not build"):
         build(folder)
     assert "off.ipynb is not a notebook" in capfd.readouterr().err and published(folder) == site
+
+
+def text_notebook(code):
+    header = "---\nfile_format: mystnb\nkernelspec: {name: not-here, display_name: Mine}\n---"
+    return f"{header}\n# Text\n```{{code-cell}}\n{code}\n```\n"
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(300)
+def test_markdown_notebooks_that_read_data_and_save_figures(folder, capfd):
+    def drawing(version, ending=""):
+        code = f"import time; open('_static/f.svg', 'w').write(f'{version} {{time.time()}}')"
+        return {"book/draw.md": text_notebook(code + ending)}
+
+    reading = text_notebook("print(open('data.md').read())")
+    write(folder, {"book/a/read.md": reading, "book/a/data.md": "Apples"})
+    write(folder, {"book/b/read.md": reading, "book/b/data.md": "Pears"})
+    write(folder, drawing("v1") | contents("draw", "a/read", "b/read"))
+    build(folder)
+    site = published(folder)
+    assert b"Apples" in site["book/a/read.html"] and b"Pears" in site["book/b/read.html"]
+    assert capfd.readouterr().err == ""
+
+    write(folder, drawing("v2", "; 1 / 0"))
+    with pytest.raises(ValueError, match="did not build"):
+        build(folder)
+    assert "ZeroDivisionError" in capfd.readouterr().err and published(folder) == site
+
+    write(
+        folder, drawing("v1") | {"book/a/read.md": reading + "Prose", "book/_static/book.css": " "}
+    )
+    build(folder)
+    assert published(folder)["_static/f.svg"].startswith(b"v1")
+    assert "2 notebook(s) did not need to run" in capfd.readouterr().out
+
+    write(folder, {"book/b/data.md": "Plums"})
+    build(folder)
+    assert b"Plums" in published(folder)["book/b/read.html"]
+
+
+@pytest.mark.slow
+def test_a_failure_in_inline_mode_is_shown_and_publishes_nothing(folder, capfd):
+    failing = notebook("One", v4.new_code_cell("1 / 0"), mystnb={"execution_mode": "inline"})
+    write(
+        folder, {"book/one.ipynb": failing, "book/first.md": "# First"} | contents("first", "one")
+    )
+    with pytest.raises(ValueError, match="did not build"):
+        build(folder)
+    assert "ZeroDivisionError" in capfd.readouterr().err and not published(folder)
