@@ -231,9 +231,15 @@ def new_plugin(name: str) -> None:
     click.echo(f"  pip install -e ./{name}\n  finwin check {name}")
 
 
-def _copy_new_files(folder: Path, files: dict[str, bytes]) -> None:
-    for name in write_new(folder, files):
-        click.echo(f"Kept your {folder / name}; delete it to get a fresh copy.")
+def _copy_book(folder: Path) -> None:
+    added, differing = sources.copy_book(folder)
+    for name in added:
+        click.echo(f"Added {folder / name}, which was missing.")
+    for name in differing:
+        click.echo(f"Kept your {folder / name}")
+    if differing:
+        listing = folder / sources.COPIED_LIST_NAME
+        click.echo(f"For a fresh copy of a file, delete both it and its line in {listing}")
 
 
 @main.command()
@@ -247,9 +253,9 @@ def _copy_new_files(folder: Path, files: dict[str, bytes]) -> None:
 def book(folder: Path, no_build: bool, pdf: bool, serve: bool, port: int | None) -> None:
     """Copy the book to DIR and build its site.
 
-    Files already in DIR are kept, so your edits survive and are built. A rebuild gives the site
-    that a clean build would. A notebook is run again only if its code, or something that it may
-    depend on, has changed.
+    Files already in DIR are kept, so your edits survive and are built, and files that you delete
+    stay deleted. A rebuild gives the site that a clean build would. A notebook is run again only
+    if its code, or something that it may depend on, has changed.
     """
     if pdf and no_build:
         raise click.UsageError("--pdf prints the built site, so it cannot go with --no-build.")
@@ -264,7 +270,7 @@ def book(folder: Path, no_build: bool, pdf: bool, serve: bool, port: int | None)
         find_browser()
     elif not no_build:
         sources.require_builder()
-    _copy_new_files(folder, sources.book_files())
+    _copy_book(folder)
     click.echo(f"The chapters are in {folder / 'book'}")
     if not no_build:
         click.echo(f"The site is at {sources.build(folder)}")
@@ -281,8 +287,14 @@ def book(folder: Path, no_build: bool, pdf: bool, serve: bool, port: int | None)
 def handout(folder: Path) -> None:
     """Write student notebooks, without solutions, to DIR.
 
-    Each code exercise has a stub and a check. Files already in DIR are kept.
+    They are made from the chapters that come with the library, never from a book that you have
+    edited. Each code exercise has a stub and a check. Files already in DIR are kept.
     """
     files = sources.handout_files()
-    _copy_new_files(folder, files)
-    click.echo(f"{len(files)} student notebooks are in {folder}")
+    kept = write_new(folder, files)
+    for name in kept:
+        click.echo(f"Kept your {folder / name}; delete it to get a fresh copy.")
+    summary = f"{len(files) - len(kept)} student notebooks are in {folder}"
+    if kept:
+        summary += f", beside {len(kept)} kept file(s) of yours, which may hold solutions"
+    click.echo(summary)
