@@ -13,7 +13,10 @@ from typing import Any
 
 from ..envs.plugins import is_path
 from ..envs.registry import make, registry
+from ..support.result_warning import warn
 from .conversion import MisfitError, convert, describe_type, type_of
+
+FALSE_TEXTS = ["no", "No", "NO", "off", "Off", "OFF", "FALSE"]
 
 
 def _untyped(text: str) -> Any:
@@ -119,6 +122,8 @@ def read_parameters(env: str, texts: Mapping[str, str]) -> dict[str, Any]:
             raise ValueError(
                 f"{env} cannot take {name}={texts[name]!r}: give {expected}."
             ) from None
+        if annotation is None and not isinstance(parameter.default, str) and value in FALSE_TEXTS:
+            warn(f"{name}={value} is passed as text, which counts as true. For False, write false.")
         values[name] = value
     if perhaps_numbers:
         try:

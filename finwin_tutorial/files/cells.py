@@ -114,10 +114,20 @@ def decimal_separator(sheet: Sheet, column: Column) -> str:
     raise cell_error(sheet, column, with_comma[0], problem)
 
 
-def may_mark_thousands(column: Column) -> bool:
-    """Whether a column has points and no commas, and every point could mark thousands."""
-    marked = [_normalize_cell(cell) for cell in column.cells if "." in cell or "," in cell]
-    return bool(marked) and all(map(_THOUSANDS_PATTERNS["."].fullmatch, marked))
+def may_mark_thousands(sheet: Sheet, column: Column) -> bool:
+    """Whether the marks that are read as decimal could all mark thousands, and well may."""
+    cells = [cell for cell in map(_normalize_cell, column.cells) if cell not in MISSING_WORDS]
+    marked = [cell for cell in cells if "." in cell or "," in cell]
+    for mark, pattern in _THOUSANDS_PATTERNS.items():
+        if (
+            marked
+            and all(map(pattern.fullmatch, marked))
+            and mark == decimal_separator(sheet, column)
+        ):
+            # Whoever writes 1.200 for 1.2 also writes 950.000 for 950.
+            is_uneven = len(marked) < len(cells) and any(cell[-1] == "0" for cell in marked)
+            return is_uneven or (sheet.delimiter, mark) == (";", ".")
+    return False
 
 
 def parse_number(cell: str, separator: str) -> float:

@@ -13,7 +13,7 @@ from ..support.arguments import Array, suggestion
 from .encodings import INVISIBLE_CHARACTERS
 
 MAX_TITLE_LINES = 100  # the header is looked for within these
-MAX_TELLING_COLUMNS = 4
+MAX_TELLING_COLUMNS = 8
 CHUNK_ROWS = 2000
 MEMORY_BYTES_PER_ROW = 250
 NUMERAL_PATTERN = re.compile(r"\W*\d[\d\W]*([eE]\W?\d+\W*)?|\W*(true|false)\W*", re.IGNORECASE)
@@ -24,14 +24,12 @@ class Request(NamedTuple):
 
     Attributes:
         reward: One of the ``required``, whose numbers tell a row from a line of a note.
-        optional: Those that are read if they are there.
         is_telling: Picks a few more by their headings, under which they are then kept.
     """
 
     required: list[str]
     reward: str
-    optional: Sequence[str] = ()
-    is_telling: Callable[[str], bool] = lambda _: False
+    is_telling: Callable[[str], object] = lambda _: False
 
 
 class Column(NamedTuple):
@@ -96,20 +94,19 @@ def _no_column_error(name: str, header: Sequence[str], request: Request) -> Valu
 
 def column_indices(header: Sequence[str], request: Request) -> dict[str, int]:
     """Find each name in ``header``, exactly if possible, or else without regard to case."""
-    names = [*request.required, *request.optional]
-    places: dict[str, list[int]] = {normalize_name(name): [] for name in names}
+    places: dict[str, list[int]] = {normalize_name(name): [] for name in request.required}
     for i, cell in enumerate(header):
         if (folded := cell and normalize_name(cell)) in places:
             places[folded].append(i)
     indices = {}
-    for name in names:
+    for name in request.required:
         matches = places[normalize_name(name)]
         matches = [i for i in matches if header[i].strip() == name] or matches
         if len(matches) == 1:
             indices[name] = matches[0]
-        elif name in request.required and matches:
+        elif matches:
             raise ValueError(f"{len(matches)} columns are called {name!r}. Rename all but one.")
-        elif name in request.required:
+        else:
             raise _no_column_error(name, header, request)
     unused = ((cell.strip(), i) for i, cell in enumerate(header) if i not in indices.values())
     telling = ((cell, i) for cell, i in unused if cell and request.is_telling(cell))

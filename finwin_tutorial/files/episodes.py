@@ -1,5 +1,6 @@
 """From a log's columns to its episodes."""
 
+import shlex
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from ..core.trajectory import FIRST_STEP, MID_EPISODE, TERMINAL_STEP, Trajectory
 from ..method.episodes import as_episodes
 from ..policies.automata import START_OBSERVATION
 from ..support.arguments import Array, Names
+from ..support.tables import printable
 from .cells import (
     canonical_key,
     decimal_separator,
@@ -40,6 +42,11 @@ class Layout(NamedTuple):
         """The names of all the columns that are used."""
         names = [*self.observations, self.action, *self.rewards, *self.keys, self.ended, self.order]
         return [name for name in dict.fromkeys(names) if name is not None]
+
+
+def option_text(option: str, name: str) -> str:
+    """Say how to give a column to :func:`read_log`, and to the command."""
+    return f"{option}={name!r} (--{option} {shlex.quote(printable(name))} on the command line)"
 
 
 def episode_numbers(sheet: Sheet, keys: list[str]) -> Array:

@@ -15,8 +15,9 @@ from .disk import as_path
 from .encodings import require_encoding
 from .episodes import Layout, split_into_episodes
 from .frames import read_frame
-from .ordering import is_about_time, sort_rows
-from .remarks import episode_columns, remarks
+from .headings import role_of
+from .ordering import sort_rows
+from .remarks import remarks
 from .unpacking import ZIP_SIGNATURE, read_unpacked
 from .workbooks import read_workbook
 
@@ -96,7 +97,7 @@ def read_log(
         order=None if order is None else _column_name(order),
         observed_after=observed == "after",
     )
-    request = Request(layout.columns, layout.rewards[0], episode_columns(layout), is_about_time)
+    request = Request(layout.columns, layout.rewards[0], role_of)
     file = as_path(source) if isinstance(source, str | os.PathLike) else None
     try:
         if file:

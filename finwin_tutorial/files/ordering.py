@@ -2,7 +2,6 @@
 
 import math
 import re
-import shlex
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
@@ -10,31 +9,24 @@ from typing import Any
 import numpy as np
 
 from ..support.arguments import Array
-from ..support.tables import printable
-from .cells import canonical_label, cell_error, decimal_separator, parse_flags, parse_number
-from .columns import Column, Sheet, normalize_name
-from .episodes import Layout, episode_numbers
-
-CLOCK_COLUMNS = ["step", "timestep", "time step", "trial", "timestamp", "date", "datetime"]
-# Others of these may be durations, or come round again, so only a steady fall is a sign.
-TIME_PATTERN = re.compile(
-    r"\b(time|date)?(step|trial|time|stamp|date|ts?|period|round|turn|day|week|month|year|created)"
-    r"(id|no|num|number|at)?\b"
+from .cells import (
+    canonical_label,
+    cell_error,
+    decimal_separator,
+    may_mark_thousands,
+    parse_flags,
+    parse_number,
 )
-COUNTDOWN_PATTERN = re.compile(r"\b(left|remaining|until|to|ago)\b")
+from .columns import Column, Sheet
+from .episodes import Layout, episode_numbers, option_text
+
 CHECKED_ROWS = 20_000  # of a column that was not asked for
 MIN_PATTERN_ROWS = 8  # fewer may fall or start again by chance
 
 
-def is_about_time(heading: str) -> bool:
-    """Whether a column with this heading probably rises from each step to the next."""
-    name = normalize_name(heading)
-    return bool(TIME_PATTERN.search(name)) and not COUNTDOWN_PATTERN.search(name)
-
-
 def _moment(cell: str, separator: str) -> tuple[str, Any]:
     """Return the kind of a cell, or "" if it is no number or ISO date; and its exact value."""
-    text = canonical_label(cell)
+    text = re.sub(" UTC$", "Z", canonical_label(cell))
     with suppress(ValueError):
         return "a number", int(text)
     with suppress(ValueError):
@@ -56,6 +48,8 @@ def _ranks(values: list[Any]) -> Array:
 def _times(sheet: Sheet, column: Column) -> Array:
     """Return each row's rank in a column of numbers, or of ISO dates."""
     separator = decimal_separator(sheet, column)
+    if may_mark_thousands(sheet, column):
+        raise ValueError(f"In {column.name!r}, marks may stand for thousands. Remove any that do.")
     kinds, values = zip(*(_moment(cell, separator) for cell in column.cells))
     for code, kind in enumerate(kinds):
         if not kind or kind != kinds[0]:
@@ -84,7 +78,8 @@ def _successive_rows(sheet: Sheet, layout: Layout) -> tuple[Array, Array]:
     return rows[:-1][is_pair], rows[1:][is_pair]
 
 
-def _is_end(sheet: Sheet, layout: Layout) -> Array:
+def is_end(sheet: Sheet, layout: Layout) -> Array:
+    """Return whether each row is flagged as the end of its episode."""
     if layout.ended is None:
         return np.zeros(len(sheet.lines), dtype=bool)
     return np.asarray(parse_flags(sheet, sheet.columns[layout.ended]) == 1)
@@ -94,8 +89,8 @@ def _runs_downwards(earlier: Array, later: Array) -> bool:
     return bool(np.sum(later < earlier) > 2 * np.sum(later > earlier))
 
 
-def disorder_remark(sheet: Sheet, layout: Layout, name: str) -> str:
-    """Remark on an unused column of times that disagrees with the order of the rows."""
+def disorder_remark(sheet: Sheet, layout: Layout, name: str, is_clock: bool) -> str:
+    """Remark on an unused column of times that falls, or on a clock that goes back even once."""
     column = sheet.columns[name]
     pairs = np.array(_successive_rows(sheet, layout))[:, :CHECKED_ROWS]
     has_digit = np.array([any(map(str.isdigit, cell)) for cell in column.cells])
@@ -104,23 +99,20 @@ def disorder_remark(sheet: Sheet, layout: Layout, name: str) -> str:
         return ""
     used, codes = np.unique(column.codes[pairs.ravel()], return_inverse=True)
     sample = Column(name, [column.cells[i] for i in used], codes)
-    is_clock = normalize_name(name) in CLOCK_COLUMNS
     try:
         earlier, later = _times(sheet.take(pairs.ravel()), sample).reshape(2, -1)
     except ValueError:
         earlier, later = _rough_times(sample).reshape(2, -1)
         is_clock = False
-    # To go back to the beginning, or after an end, is to start again.
-    goes_back = (later < earlier) & (later > 0) & ~_is_end(sheet, layout)[pairs[0]]
+    sort = f"Rows are read as they stand: to sort them, give {option_text('order', name)}."
     if _runs_downwards(earlier, later):
-        problem = "runs downwards, so the newest rows may come first"
-    elif is_clock and goes_back.any():
-        problem = f"goes back in {sheet.location(pairs[1, goes_back.argmax()])}"
-    else:
+        return f"The column {name!r} runs downwards, so the newest rows may come first. {sort}"
+    goes_back = (later < earlier) & ~is_end(sheet, layout)[pairs[0]]
+    if not (is_clock and goes_back.any()):
         return ""
     return (
-        f"The column {name!r} {problem}. Rows are read as they stand: to sort them, give "
-        f"order={name!r} (--order {shlex.quote(printable(name))} on the command line)."
+        f"The column {name!r} goes back in {sheet.location(pairs[1, goes_back.argmax()])}. If "
+        f"another episode begins there, give episode= the columns that tell them apart. {sort}"
     )
 
 
@@ -140,7 +132,7 @@ def _ties_remark(sheet: Sheet, layout: Layout, times: Array) -> str:
         )
     falls = later < earlier
     is_sawtooth = is_long and (is_falling or _runs_downwards(later, earlier))
-    if falls.any() and (is_sawtooth or _is_end(sheet, layout)[rows[falls]].all()):
+    if falls.any() and (is_sawtooth or is_end(sheet, layout)[rows[falls]].all()):
         return (
             f"The column {layout.order!r} starts again within an episode, so sorting by it may mix "
             "several. Give episode= the columns that tell them apart."

@@ -3,29 +3,24 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from ..core.trajectory import Trajectory
 from ..support.arguments import Array
-from .cells import has_true_flag, is_empty, may_mark_thousands
-from .columns import Sheet, normalize_name
-from .episodes import Layout
-from .ordering import disorder_remark
+from .cells import has_true_flag, is_empty, may_mark_thousands, parse_labels
+from .columns import Column, Sheet, normalize_name
+from .episodes import MAX_LABELS, Layout, option_text
+from .headings import role_of
+from .ordering import disorder_remark, is_end
 
-END_COLUMNS = ["terminated", "terminal", "done", "ended", "end", "finished", "closed", "over"]
-END_COLUMNS += ["complete", "completed", "resolved", "is done", "is terminal", "game over"]
-# An array that NumPy cut short, or a letter that was lost, before the log was saved.
-DAMAGED_LABEL_PATTERN = re.compile(r"^\[.* \.\.\.|\N{REPLACEMENT CHARACTER}", re.DOTALL)
+# An array that NumPy cut short, a lost letter, a database's null, or a spreadsheet's error.
+DAMAGED_LABEL_PATTERN = re.compile(
+    r"^\[.* \.\.\.|\N{REPLACEMENT CHARACTER}|^\\N$|^#[A-Z/0]+[!?]$", re.DOTALL
+)
+ROUNDED_KEY_PATTERN = re.compile(r"\d[.,]\d{1,5}E\+\d\d")
 MIN_STEPS_PER_LABEL = 10  # for an observation that always goes with one reward to be no accident
-
-
-def episode_columns(layout: Layout) -> list[str]:
-    """Return the unused columns that would mark episodes, had they been named."""
-    if layout.ended:
-        return []
-    names = END_COLUMNS if layout.keys else [*END_COLUMNS, "episode"]
-    return [name for name in names if name not in map(normalize_name, layout.columns)]
 
 
 def _normalize_spelling(name: str) -> str:
@@ -38,7 +33,7 @@ def _normalize_spelling(name: str) -> str:
 def _spelling_remarks(episode: Trajectory) -> Iterator[str]:
     for names in (episode.observation_names, episode.action_names):
         if damaged := next(filter(DAMAGED_LABEL_PATTERN.search, names), ""):
-            yield f"The label {damaged[:60]!r} has lost a part, so it may stand for several."
+            yield f"The label {damaged[:60]!r} seems damaged, so it may stand for several, or none."
         first_spellings: dict[str, str] = {}
         for name in names:
             first_spelling = first_spellings.setdefault(_normalize_spelling(name), name)
@@ -50,33 +45,40 @@ def _spelling_remarks(episode: Trajectory) -> Iterator[str]:
                 break
 
 
-def _sees_its_reward(layout: Layout, episodes: list[Trajectory]) -> bool:
-    """Whether the observation is the reward's own column, or the reward under other names."""
-    if layout.observed_after:
+def _is_one_to_one(first: Column, second: Column) -> bool:
+    """Whether two columns hold the same few labels under other names."""
+    if max(len(first.cells), len(second.cells)) > MAX_LABELS:
         return False
-    if set(map(normalize_name, layout.observations)) & set(map(normalize_name, layout.rewards)):
-        return True
-    observations = np.concatenate([episode.observations for episode in episodes])
-    rewards = np.concatenate([episode.rewards for episode in episodes])
-    reward_of = np.zeros(episodes[0].n_observations)
-    reward_of[observations] = rewards
-    is_one_to_one = len(set(reward_of)) == len(reward_of) and all(
-        reward_of[observations] == rewards
+    x, y = (parse_labels(column, False)[0] for column in (first, second))
+    x, y = (codes[(x >= 0) & (y >= 0)] for codes in (x, y))
+    n_x, n_y, n_pairs = (len(np.unique(z)) for z in (x, y, x * MAX_LABELS + y))
+    return bool(1 < n_x == n_y == n_pairs <= len(x) / MIN_STEPS_PER_LABEL)
+
+
+def _sees_its_reward(sheet: Sheet, layout: Layout) -> bool:
+    """Whether an observation is a reward's own column, or that column under other names."""
+    return not layout.observed_after and any(
+        normalize_name(seen) == normalize_name(paid)
+        or _is_one_to_one(sheet.columns[seen], sheet.columns[paid])
+        for seen, paid in product(layout.observations, layout.rewards)
     )
-    return is_one_to_one and 1 < len(reward_of) <= len(rewards) / MIN_STEPS_PER_LABEL
 
 
-def _unused_column_remarks(sheet: Sheet, layout: Layout) -> Iterator[str]:
-    for name, column in sheet.columns.items():
-        option = "episode" if name == "episode" else "ended"
-        if name not in episode_columns(layout):
-            if name not in layout.columns and not layout.order:
-                yield disorder_remark(sheet, layout, name)
-        elif len(column.cells) > 1 if option == "episode" else has_true_flag(column):
-            yield (
-                f"The column {name!r} was not used. If it marks the episodes, give "
-                f"{option}={name!r} (--{option} {name} on the command line)."
-            )
+def _unused_column_remark(sheet: Sheet, layout: Layout, name: str) -> str:
+    column = sheet.columns[name]
+    role = role_of(name)
+    if role in ("clock", "time"):
+        return "" if layout.order else disorder_remark(sheet, layout, name, role == "clock")
+    unused = f"The column {name!r} was not used."
+    if role == "end" and not layout.ended and has_true_flag(column):
+        return f"{unused} If it marks the episodes, give {option_text('ended', name)}."
+    if layout.keys:
+        return ""
+    if role == "episode" and np.any((np.diff(column.codes) != 0) & ~is_end(sheet, layout)[:-1]):
+        return f"{unused} If it marks the episodes, give {option_text('episode', name)}."
+    if role == "truncation" and has_true_flag(column):
+        return f"{unused} If episodes stop there, give episode= a column that numbers them."
+    return ""
 
 
 def remarks(
@@ -95,13 +97,17 @@ def remarks(
     if layout.ended and is_empty(sheet.columns[layout.ended]):
         yield f"The column {layout.ended!r} is empty in every row, so no episode ends."
     for name in layout.rewards:
-        if sheet.delimiter == ";" and may_mark_thousands(sheet.columns[name]):
-            yield f"Points in {name!r} were read as decimal. If they mark thousands, remove them."
-    if _sees_its_reward(layout, episodes):
+        if may_mark_thousands(sheet, sheet.columns[name]):
+            yield f"Marks in {name!r} were read as decimal. If they mark thousands, remove them."
+    for name in layout.keys:
+        if key := next(filter(ROUNDED_KEY_PATTERN.fullmatch, sheet.columns[name].cells), ""):
+            yield f"The key {key!r} seems rounded by a spreadsheet, so episodes may have merged."
+    if _sees_its_reward(sheet, layout):
         yield (
             "Each row's observation gives away its reward, so the policy would see the reward "
             "before it acts. If it is the action's outcome, give observed='after' (--observed "
             "after on the command line)."
         )
     yield from _spelling_remarks(episodes[0])
-    yield from _unused_column_remarks(sheet, layout)
+    for name in (name for name in sheet.columns if name not in layout.columns):
+        yield _unused_column_remark(sheet, layout, name)

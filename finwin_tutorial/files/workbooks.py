@@ -62,7 +62,13 @@ def _read_worksheets(worksheets: list[Any], request: Request) -> Sheet:
                 yield [_cell_text(row[i]) if i < len(row) else "" for i in indices.values()]
 
     columns = encode_columns(filled_rows(), {name: i for i, name in enumerate(indices)})
-    return Sheet(columns, np.array(numbers), "row {}")
+    others = [
+        repr(each.title)
+        for each, (n_missing, _, cells) in headers.items()
+        if each is not worksheet and cells and (n_missing == 1 or len(cells) == len(header))
+    ]
+    doubt = f"Only the sheet {worksheet.title!r} was read, and not {abbreviated_list(others)}."
+    return Sheet(columns, np.array(numbers), "row {}", doubt=doubt if others else "")
 
 
 def read_workbook(raw: bytes, request: Request) -> Sheet:

@@ -171,3 +171,8 @@ def test_further_keywords_have_their_annotation_and_json_records_plain_values():
     flags = "-p rain=no -p season=WET -p days=2,1 -p discount=0.5 -T 100 --json"
     printed = json.loads(finwin("learn", "shop", *flags.split()).stdout)["parameters"]
     assert printed == {"rain": False, "season": "WET", "days": [1, 2], "discount": 0.5}
+
+
+def test_a_no_that_has_no_type_to_go_by_is_warned_of():
+    with pytest.warns(fw.ResultWarning, match="x=off is passed as text"):
+        assert read(UNTYPED, None, "off") == "off"

@@ -13,9 +13,9 @@ def test_an_underscore_in_a_name_matches_spaces():
     assert column_indices(["Bus  ID"], Request(["bus_id"], "bus_id")) == {"bus_id": 0}
 
 
-def test_an_optional_column_that_is_absent_or_in_doubt_is_passed_over():
-    request = Request(["a"], "a", ["done", "ended"])
-    assert column_indices(["a", "Done", "DONE"], request) == {"a": 0}
+def test_a_telling_column_is_kept_under_its_heading_unless_it_is_in_use():
+    request = Request(["b"], "b", str.isupper)
+    assert column_indices(["a", "B", " C "], request) == {"b": 1, "C": 2}
 
 
 @pytest.mark.parametrize(

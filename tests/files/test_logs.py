@@ -383,7 +383,7 @@ def test_a_forgotten_column_of_ends_is_pointed_out_even_if_episodes_are_named(na
         ({"episode": [1, 1]}, {}),
         ({"done": [0, ""]}, {}),
         ({"episode": [1, 2], "key": [1, 2]}, {"episode": "key"}),
-        ({"episode": [1, 2], "done": [0, 1], "over": [0, 1]}, {"ended": "over"}),
+        ({"episode": [1, 2], "done": [0, 1], "over": [1, 1]}, {"ended": "over"}),
         ({"Done": [0, 1]}, {"action": "Done"}),
     ],
     ids=["one episode", "no end", "keys given", "ends given", "in use"],

@@ -24,6 +24,7 @@ pytestmark = pytest.mark.filterwarnings("error")
         ["2024-01-10", "2024-01-09 23:59", "2024-01-09T08:00:00.5"],
         ["2024-01-01T10:00Z", "2024-01-01T11:00+02:00", "2024-01-01T12:00+05:00"],
         [f"2024-01-01 00:00:00.000000{x}" for x in ("2", "011", "")],
+        [f"2024-01-0{day} 10:00:00 UTC" for day in (3, 2, 1)],
         ["2024-10", "2024-09", "2023-12"],
         np.array(["2024-03-01", "2024-02-01", "2024-01-01"], dtype="datetime64[ns]"),
     ],
@@ -73,6 +74,7 @@ def test_a_message_names_the_row_where_it_stood_before_the_sort():
         ("date", ["02/01/2025", "01/01/2025", "31/12/2024", "30/11/2024"], "runs downwards"),
         ("date", ["1/1/2025", "12/31/2024", "12/1/2024", "11/30/2024"], "runs downwards"),
         *((x, [3, 2, 1, 0], "runs downwards") for x in ["created_at", "Time (s)", "stepId", "ts"]),
+        ("trial", [1, 2, 1, 2], "goes back in row 2.*give episode="),
         ("step", [1, 10, 2, 3], "goes back in row 2"),
     ],
 )
@@ -84,7 +86,6 @@ def test_an_unused_column_of_times_that_is_out_of_order_is_pointed_out(name, tim
 @pytest.mark.parametrize(
     ("columns", "options"),
     [
-        ({"step": [1, 2, 1, 2]}, {}),
         ({"time": [530, 410, 620, 480]}, {}),
         ({"step": ["call", "visit", "call", "ask"]}, {}),
         ({"step": [4, 3, 2, 1]}, {"observation": "step"}),
@@ -126,3 +127,8 @@ def test_ties_are_pointed_out_if_only_the_whole_file_runs_downwards_or_ends_expl
         fw.read_log(table("p" * 8, when=times, key=times), order="when", episode="key")
     with pytest.warns(fw.ResultWarning, match="starts again"):
         fw.read_log(table("pqrs", when=[0, 1] * 2, done=[0, 1] * 2), order="when", ended="done")
+
+
+def test_numbers_whose_marks_are_in_doubt_are_not_sorted():
+    with pytest.raises(ValueError, match="may stand for thousands"):
+        fw.read_log(table("pq", when=["999", "1.000"]), order="when")

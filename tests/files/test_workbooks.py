@@ -85,3 +85,9 @@ def test_an_error_or_a_mere_remark_cuts_the_episode_and_true_numbers_keep_their_
     workbook.save(path)
     with pytest.warns(fw.ResultWarning, match="the first is row 3"):
         assert segments(path) == [("p", [1.5], True), ("q", [2.125], False)]
+
+
+@pytest.mark.parametrize("first_row", [[*HEADER[:2], "rewards", "note"], ["q", "go", 2]])
+def test_a_sheet_that_resembles_the_log_but_is_not_read_is_named(saved, first_row):
+    with pytest.warns(fw.ResultWarning, match="Only the sheet 'may' was read, and not 'june'"):
+        fw.read_log(saved(may=[HEADER, ["p", "go", 1]], june=[first_row]))
