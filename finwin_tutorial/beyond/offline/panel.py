@@ -1,7 +1,7 @@
 """Pessimism: a panel of models judges each policy against a clone of the players.
 
 The *judges* are the models that predict the log about equally well. A policy is credited only with
-the least gain that any of them grants it, and only for as long as it does what the log has tried.
+the least gain that any of them grants it, and is marked down for what the log has not tried.
 """
 
 import numpy as np
@@ -113,7 +113,7 @@ def judge(
         play = play_in(policy, own_model)
         if unsupported_share(play, tracker, is_off_limits, discount) > MAX_OFF_LIMITS_SHARE:
             continue
-        # After a step that the log never tried, trust the policy no more than random play.
+        # The sooner it takes a step that the log never tried, the nearer it is to random play.
         untried_share = unsupported_share(play, tracker, is_untried, discount)
         values = ratings(policy, judges, steps)
         values -= untried_share * (values - random_ratings).clip(min=0)

@@ -16,7 +16,7 @@ MIN_SLIPS_PER_ACTION = 3
 MIN_SLIPS = 20  # of all the actions together
 SIGNIFICANT_MISSING_SLIPS = 9  # if so many are expected, none at all has probability 1e-4
 MIN_STREAKS = 10  # of one action and one length, for the log to show what they do
-MAX_STREAK_SHARE = 0.5  # the mean of gamma^t, where t is the first step beyond those lengths
+MAX_SHARE_BEYOND = 0.45  # of a policy's discounted steps, once it has gone beyond the log
 MIN_COMMON_SHARE = 0.1  # of a policy's steps, for an observation to have its spells counted
 MAX_UNUSUAL_RATIO = 0.5  # to the count of the players' usual action on an observation
 LISTED_ACTIONS = 4  # in a warning
@@ -97,9 +97,13 @@ def _streak_lengths(kinds: Array, flags: Array) -> Array:
 
 
 def comes_soon(is_marked: Array, play: Play, discount: float) -> bool:
-    """Whether most of the discounted steps of ``play`` follow an episode's first marked step."""
-    weights = is_marked * discount ** positions_in_episode(play.flags)
-    return bool(np.maximum.reduceat(weights, np.flatnonzero(play.flags)).mean() > MAX_STREAK_SHARE)
+    """Whether many of the discounted steps of ``play`` are at or after a mark in their episode."""
+    position = positions_in_episode(play.flags)
+    t = np.arange(len(position))
+    last_mark = np.maximum.accumulate(np.where(is_marked, t, -1))
+    return bool(
+        np.average(last_mark >= t - position, weights=discount**position) > MAX_SHARE_BEYOND
+    )
 
 
 def _kinds_of_spell(play: Play, steps: EncodedSteps) -> Iterator[tuple[str, Array, Array]]:

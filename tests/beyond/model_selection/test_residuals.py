@@ -55,7 +55,7 @@ def test_a_build_up_matters_if_it_hurts_and_the_policy_goes_there(effect, rate, 
 
 
 @pytest.mark.parametrize(
-    ("period", "discount", "warned"), [(2, 0.94, 1), (2, 0.93, 0), (4, 0.99, 0)]
+    ("period", "discount", "warned"), [(2, 0.94, 1), (2, 0.92, 0), (4, 0.99, 0)]
 )
 def test_an_action_that_soon_comes_more_often_than_in_the_log_is_warned_of(
     period, discount, warned

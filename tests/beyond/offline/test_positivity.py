@@ -127,3 +127,12 @@ def test_spells_count_for_an_action_that_is_not_the_policys_commonest():
     play = Play(np.zeros(20, int), 1 * (np.arange(20) < 4), 1 * (np.arange(20) == 0))
     actions = ([1] * 3 + [0] * 20) * 10
     assert "'a1'" in long_streak_warning(play, encoded([0] * len(actions), actions), 0.9)
+
+
+@pytest.mark.parametrize(("short_episodes", "warned"), [(6, True), (7, False)])
+def test_episodes_count_by_their_discounted_steps_and_not_by_their_number(short_episodes, warned):
+    """The long one has 0.9^3 / 0.1 = 7.3 beyond, of 10. That is 0.46 of 16, and 0.43 of 17."""
+    t = np.arange(200 + short_episodes)
+    play = Play(0 * t, 1 * (t >= short_episodes), 1 * (t <= short_episodes))
+    actions = [1, 1, 1, 0] * 10
+    assert bool(long_streak_warning(play, encoded([0] * 40, actions), 0.9)) == warned
