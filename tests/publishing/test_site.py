@@ -74,19 +74,19 @@ def test_after_many_edits_a_rebuild_is_a_clean_build(folder, capsys):
     answers = "# Answers\nXyzzy ![key](xyzzy.png) {download}`xyzzy.txt`"
     write(folder, {f"book/{name}.md": f"# Old {name}" for name in ("first", "a", "b", "gone")})
     write(folder, {"book/answers [v2].md": answers, "book/xyzzy.txt": "", "draft?.md": "# Draft"})
-    write(folder, {"book/_static/xyzzy.css": "", "../shared.txt": "Included"})
-    write(folder, {"book/shared.md": "# Shared\n```{include} ../../shared.txt\n```"})
+    write(folder, {"book/_static/xyzzy.css": "", "../common.txt": "Included"})
+    write(folder, {"book/common.md": "# Common\n```{include} ../../common.txt\n```"})
     (folder / "book/xyzzy.png").write_bytes(base64.b64decode(PNG))
-    write(folder, contents("first", "a", "b", "gone", "answers [v2]", "shared"))
+    write(folder, contents("first", "a", "b", "gone", "answers [v2]", "common"))
     build(folder)
     assert sum("xyzzy" in name for name in published(folder) if "." in name) == 3
     assert b"xyzzi" in published(folder)["searchindex.js"]
 
     build(folder)
     assert "Nothing has changed" in capsys.readouterr().out
-    write(folder, {"../shared.txt": "Reworded"})
+    write(folder, {"../common.txt": "Reworded"})
     build(folder)
-    assert b"Reworded" in published(folder)["book/shared.html"]
+    assert b"Reworded" in published(folder)["book/common.html"]
 
     (folder / "book/_static/xyzzy.css").unlink()
     (folder / "book/gone.md").rename(folder / "book/renamed.md")
