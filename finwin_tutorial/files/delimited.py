@@ -97,7 +97,10 @@ def _checked_rows(
             continue
         if not (row[0].isalnum() or "".join(row).translate(INVISIBLE_CHARACTERS).strip()):
             continue
-        if len(row) > len(names) and "".join(row[len(names) :]).strip():
+        # A stray delimiter may end a row, but not a cell that is filled, or quoted.
+        if len(row) > len(names) and (
+            "".join(row[len(names) :]).strip() or lines[-1].endswith('""\n')
+        ):
             raise ValueError(
                 f"Line {number} has {len(row)} cells, but the header has {len(names)}. "
                 "Name every column, and put quotes around a cell that holds the delimiter."

@@ -55,8 +55,11 @@ def may_be_shifted(line: str, is_short: bool, header_line: str) -> bool:
 
     They may if the line is short, or if its phrases line up with the headings and its words do not.
     """
-    if "  " not in header_line:
+    if "  " not in header_line and "  " not in line.rstrip():
         return is_short
+    indent = len(header_line) - len(header_line.lstrip())
+    if " " in line[:indent].lstrip():
+        return True  # a whole word stands before the first heading, as an index does
     if all(map(_lines_up, WORD_PATTERN.finditer(line), WORD_PATTERN.finditer(header_line))):
         return False
     headings = list(WORD_PATTERN.finditer(header_line))

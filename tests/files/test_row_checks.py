@@ -83,3 +83,18 @@ def test_any_note_in_words_that_the_csv_module_writes_is_passed_over(notes, plac
 )
 def test_a_sound_row_that_resembles_them_is_read(content):
     assert texts(read(content)) == {"a": ["x"], "b": ["1"]}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "     a  b note\n0  low  5     \n",
+        '"a" "b" "note"\n"1" "low" 5 ""\n',
+        '"a"\t"b"\t"note"\n"1"\t"low"\t5\t""\n',
+        "observation a___ b___ note\n            1    2    too late\n",
+    ],
+    ids=["pandas' index", "R's index", "R's with tabs", "a tight header"],
+)
+def test_a_shift_that_leaves_the_count_of_filled_cells_right_is_refused(content):
+    with pytest.raises(ValueError, match="Line 2 has"):
+        read(content)

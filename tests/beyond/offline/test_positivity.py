@@ -129,9 +129,9 @@ def test_spells_count_for_an_action_that_is_not_the_policys_commonest():
     assert "'a1'" in long_streak_warning(play, encoded([0] * len(actions), actions), 0.9)
 
 
-@pytest.mark.parametrize(("short_episodes", "warned"), [(6, True), (7, False)])
+@pytest.mark.parametrize(("short_episodes", "warned"), [(5, True), (6, False)])
 def test_episodes_count_by_their_discounted_steps_and_not_by_their_number(short_episodes, warned):
-    """The long one has 0.9^3 / 0.1 = 7.3 beyond, of 10. That is 0.46 of 16, and 0.43 of 17."""
+    """The long one has 0.9^3 / 0.1 = 7.3 beyond, of 10. That is 0.49 of 15, and 0.46 of 16."""
     t = np.arange(200 + short_episodes)
     play = Play(0 * t, 1 * (t >= short_episodes), 1 * (t <= short_episodes))
     actions = [1, 1, 1, 0] * 10
