@@ -45,7 +45,7 @@ class Layout(NamedTuple):
 
 
 def option_text(option: str, name: str) -> str:
-    """Say how to give a column to :func:`read_log`, and to the command."""
+    """Say how to give an option to :func:`read_log`, and to the command."""
     return f"{option}={name!r} (--{option} {shlex.quote(printable(name))} on the command line)"
 
 

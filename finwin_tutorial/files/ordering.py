@@ -70,9 +70,8 @@ def _rough_times(column: Column) -> Array:
     return _ranks(digits)[column.codes]
 
 
-def _successive_rows(sheet: Sheet, layout: Layout) -> tuple[Array, Array]:
-    """Return each row that has a later one of the same key, and that next row."""
-    episode = episode_numbers(sheet, layout.keys)
+def _successive_rows(episode: Array) -> tuple[Array, Array]:
+    """Return each row that has a later one of the same episode, and that next row."""
     rows = np.argsort(episode, kind="stable")
     is_pair = (np.diff(episode[rows]) == 0) & (episode[rows[1:]] >= 0)
     return rows[:-1][is_pair], rows[1:][is_pair]
@@ -92,7 +91,7 @@ def _runs_downwards(earlier: Array, later: Array) -> bool:
 def disorder_remark(sheet: Sheet, layout: Layout, name: str, is_clock: bool) -> str:
     """Remark on an unused column of times that falls, or on a clock that goes back even once."""
     column = sheet.columns[name]
-    pairs = np.array(_successive_rows(sheet, layout))[:, :CHECKED_ROWS]
+    pairs = np.array(_successive_rows(episode_numbers(sheet, layout.keys)))[:, :CHECKED_ROWS]
     has_digit = np.array([any(map(str.isdigit, cell)) for cell in column.cells])
     pairs = pairs[:, has_digit[column.codes[pairs]].all(axis=0)]
     if not pairs.size:
@@ -118,10 +117,11 @@ def disorder_remark(sheet: Sheet, layout: Layout, name: str, is_clock: bool) -> 
 
 def _ties_remark(sheet: Sheet, layout: Layout, times: Array) -> str:
     """Remark on equal times within an episode, if keeping their order is probably wrong."""
-    moments = episode_numbers(sheet, layout.keys) * len(times) + times
+    episode = episode_numbers(sheet, layout.keys)
+    moments = episode * len(times) + times
     if len(np.unique(moments)) == len(moments):
         return ""
-    rows, next_rows = _successive_rows(sheet, layout)
+    rows, next_rows = _successive_rows(episode)
     earlier, later = times[rows], times[next_rows]
     is_long = len(times) >= MIN_PATTERN_ROWS
     is_falling = _runs_downwards(earlier, later) or _runs_downwards(times[:-1], times[1:])

@@ -105,8 +105,8 @@ def remarks(
     if _sees_its_reward(sheet, layout):
         yield (
             "Each row's observation gives away its reward, so the policy would see the reward "
-            "before it acts. If it is the action's outcome, give observed='after' (--observed "
-            "after on the command line)."
+            "before it acts. If it is the action's outcome, give "
+            f"{option_text('observed', 'after')}."
         )
     yield from _spelling_remarks(episodes[0])
     for name in (name for name in sheet.columns if name not in layout.columns):

@@ -66,8 +66,8 @@ def choose_by_panel(
             if forecast.mean >= logged.mean:
                 return planned_choice
             # The held-out steps put it below the players, and may put it below their clone.
-            policy = best_clone(models, split.steps, behaviour)
-            values = ratings(policy, models + others, split.steps)
+            policy, values = best_clone(models, split.steps, behaviour)
+            values = np.append(values, ratings(policy, others, split.steps))
             if forecast.mean >= values.min():
                 return planned_choice
     forecast = logged

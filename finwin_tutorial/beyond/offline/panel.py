@@ -85,13 +85,18 @@ def negligible_gain(steps: EncodedSteps, discount: float) -> float:
     return float(per_step / (1 - discount * (1 - ending_rate)))
 
 
-def best_clone(judges: list[Model], steps: EncodedSteps, behaviour: Behaviour) -> AnyPolicy:
-    """Return the clone that keeps to the players' usual choices, unless the rarer ones pay."""
+def best_clone(
+    judges: list[Model], steps: EncodedSteps, behaviour: Behaviour
+) -> tuple[AnyPolicy, Array]:
+    """Return a clone and its ratings. It keeps to the usual choices, unless the rarer ones pay."""
     tracker, _ = situation_tracker(behaviour, len(steps.alphabet.observation_names))
     usual = likeliest_actions(tracker, steps)
     mixed = random_clone(steps, behaviour)
-    gain = (ratings(mixed, judges, steps) - ratings(usual, judges, steps)).mean()
-    return mixed if gain > negligible_gain(steps, judges[0].discount) else usual
+    usual_ratings = ratings(usual, judges, steps)
+    mixed_ratings = ratings(mixed, judges, steps)
+    if (mixed_ratings - usual_ratings).mean() > negligible_gain(steps, judges[0].discount):
+        return mixed, mixed_ratings
+    return usual, usual_ratings
 
 
 def judge(
@@ -103,8 +108,7 @@ def judge(
     """
     discount = judges[0].discount
     tracker, situations = situation_tracker(behaviour, len(steps.alphabet.observation_names))
-    best = best_clone(judges, steps, behaviour)
-    baseline = ratings(best, judges, steps)
+    best, baseline = best_clone(judges, steps, behaviour)
     random_ratings = random_play_ratings(judges, steps)
     is_off_limits = (off_limits(behaviour.counts) & behaviour.untried)[situations]
     is_untried = behaviour.untried[situations]

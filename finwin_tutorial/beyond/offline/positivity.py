@@ -112,13 +112,16 @@ def _kinds_of_spell(play: Play, steps: EncodedSteps) -> Iterator[tuple[str, Arra
     A kind is an action, or an action on a common observation where players mostly did otherwise.
     """
     common = np.flatnonzero(np.bincount(play.observations) > MIN_COMMON_SHARE * len(play.flags))
+    counts = {
+        o: np.bincount(steps.actions[steps.observations == o], minlength=play.actions.max() + 1)
+        for o in common
+    }
     for a in np.unique(play.actions):
         name = repr(steps.alphabet.action_names[a])
         yield name, play.actions == a, steps.actions == a
         for o in common:
-            logged = (steps.actions == a) & (steps.observations == o)
-            usual = np.bincount(steps.actions[steps.observations == o]).max(initial=0)
-            if logged.sum() < MAX_UNUSUAL_RATIO * usual:
+            if counts[o][a] < MAX_UNUSUAL_RATIO * counts[o].max():
+                logged = (steps.actions == a) & (steps.observations == o)
                 played = (play.actions == a) & (play.observations == o)
                 yield f"{name} on {steps.alphabet.observation_names[o]!r}", played, logged
 
